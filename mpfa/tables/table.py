@@ -1,0 +1,67 @@
+"""What the reader returns, and what it raises."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from mpfa.arrays import Array
+from mpfa.errors import InputError
+
+
+class TableError(InputError):
+    """A table cannot be read.
+
+    `option` is the field of `ReadOptions` most likely to mend it, and `column` the column at fault, where known.
+    """
+
+    def __init__(self, message: str, option: str | None = None, column: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
+        self.column = column
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Finite numbers with names: samples by variables, or a symmetric matrix. `notes` holds every guess made."""
+
+    values: Array
+    variables: tuple[str, ...]
+    kind: Literal["data", "covariance"] = "data"
+    row_names: tuple[str, ...] | None = None
+    labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    filled_cells: int = 0
+    dropped_rows: int = 0
+
+    @property
+    def summary(self) -> str:
+        """One line, such as "178 samples, 13 variables; 'class' is a label; 4 cells filled"."""
+        variables = counted(len(self.variables), "variable")
+        if self.kind == "covariance":
+            unit_diagonal = bool((abs(self.values.diagonal() - 1) < 1e-6).all())
+            return f"{'Correlation' if unit_diagonal else 'Covariance'} matrix of {variables}"
+        parts = [f"{counted(len(self.values), 'sample')}, {variables}"]
+        if self.labels:
+            parts.append(f"{listed(list(self.labels))} {'is a label' if len(self.labels) == 1 else 'are labels'}")
+        if self.filled_cells:
+            parts.append(f"{counted(self.filled_cells, 'cell')} filled")
+        if self.dropped_rows:
+            parts.append(f"{counted(self.dropped_rows, 'row')} dropped")
+        return "; ".join(parts)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(text: str) -> str:
+    """A user's text, made fit for a one-line message."""
+    text = "".join(character if character.isprintable() else " " for character in text[:41])
+    return f"'{text[:39]}…'" if len(text) > 40 else f"'{text}'"
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    shown = [quoted(name) for name in names[:most]]
+    if len(names) > most:
+        shown.append(f"{len(names) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
