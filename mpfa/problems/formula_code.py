@@ -1,0 +1,133 @@
+"""Straight-line arithmetic that runs on plain floats or on NumPy arrays.
+
+The generated code holds only names that are made up here and the `repr` of floats, never a user's text.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.special
+import sympy
+
+from mpfa.arrays import Array
+
+Term: TypeAlias = float | str
+"""A known number, or the name of an input or of an earlier step."""
+
+MAX_STEPS = 50_000
+
+_FLOAT_ROWS = 16  # Up to this many points, a loop over floats beats NumPy's cost per call.
+_LIVE_NUMBERS = 4_000_000  # Every step keeps its array until the end, so long batches go in chunks.
+_ELEMENTARY = ["exp", "log", "sqrt", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "inf", "nan"]
+_ELEMENTARY += ["asin", "acos", "atan", "asinh", "acosh", "atanh"]
+_ON_FLOATS = {name: getattr(math, name) for name in _ELEMENTARY} | {"erf": math.erf}
+_ON_ARRAYS = {name: getattr(np, name) for name in _ELEMENTARY} | {"erf": scipy.special.erf}
+
+
+class TooManyStepsError(Exception):
+    """The program has grown past `MAX_STEPS`."""
+
+
+@dataclass(frozen=True)
+class Compiled:
+    """A program that maps points (B, n) to outputs (B, width). Where it is undefined it gives nan or inf."""
+
+    on_floats: Callable[..., tuple[float, ...]]
+    on_arrays: Callable[..., tuple[Any, ...]]
+    width: int
+    chunk: int
+
+    def __call__(self, points: Array) -> Array:
+        if 0 < len(points) <= _FLOAT_ROWS:
+            try:
+                return np.array([self.on_floats(*row) for row in points.tolist()], dtype=float)
+            except (ArithmeticError, ValueError):
+                pass  # Floats raise where arrays give nan or inf.
+        outputs = np.empty((self.width, len(points)))
+        with np.errstate(all="ignore"):
+            for start in range(0, len(points), self.chunk):
+                rows = slice(start, start + self.chunk)
+                for index, output in enumerate(self.on_arrays(*np.ascontiguousarray(points[rows].T, dtype=float))):
+                    outputs[index, rows] = output
+        return np.ascontiguousarray(outputs.T)
+
+
+class Program:
+    """Collects steps. A step that was taken before is reused, and one on known numbers is worked out at once."""
+
+    def __init__(self, variables: int) -> None:
+        self.inputs = [f"x{index}" for index in range(variables)]
+        self._steps: dict[str, str] = {}
+
+    def _step(self, code: str) -> str:
+        if len(self._steps) >= MAX_STEPS:
+            raise TooManyStepsError
+        return self._steps.setdefault(code, f"t{len(self._steps)}")
+
+    def named(self, term: Term) -> str:
+        """A term that has the type of the inputs, even if it is a known number."""
+        return term if isinstance(term, str) else self._step(f"0.0*x0+{term}")
+
+    def add(self, left: Term, right: Term) -> Term:
+        if isinstance(left, float) and isinstance(right, float):
+            return left + right
+        if left == 0 or right == 0:
+            return left or right
+        return self._step("+".join(sorted((str(left), str(right)))))
+
+    def multiply(self, left: Term, right: Term) -> Term:
+        if isinstance(left, float) and isinstance(right, float):
+            return left * right
+        if left == 0 or right == 0:
+            return 0.0
+        if left == 1 or right == 1:
+            return right if left == 1 else left
+        return self._step("*".join(sorted((str(left), str(right)))))
+
+    def power(self, base: Term, exponent: float) -> Term:
+        """Whole powers go by repeated squaring, which is quicker than `pow` and shares steps with the derivatives."""
+        if isinstance(base, float):
+            return math.pow(base, exponent)
+        if exponent < 0:
+            return self._step(f"1.0/{self.power(base, -exponent)}")
+        if exponent == 0.5:
+            return self._step(f"sqrt({base})")
+        if not exponent.is_integer():
+            return self._step(f"pow({base},{exponent})")
+        if exponent == 0:
+            return 1.0
+        half = self.power(base, exponent // 2)
+        return self.multiply(self.multiply(half, half), base if exponent % 2 else 1.0)
+
+    def substitute(self, expression: sympy.Expr, argument: Term) -> Term:
+        """The value of a sympy expression in one symbol."""
+        if expression.is_number:
+            return float(expression)
+        if expression.is_Symbol:
+            return argument
+        if expression.is_Pow:
+            return self.power(self.substitute(expression.base, argument), float(expression.exp))
+        operands = [self.substitute(operand, argument) for operand in expression.args]
+        if expression.is_Add or expression.is_Mul:
+            return reduce(self.add if expression.is_Add else self.multiply, operands)
+        name, (operand,) = type(expression).__name__, operands
+        return _ON_FLOATS[name](operand) if isinstance(operand, float) else self._step(f"{name}({operand})")
+
+    def compile(self, outputs: Sequence[Term]) -> Compiled:
+        lines = [f"def program({','.join(self.inputs)}):"]
+        lines += [f" {name}={code}" for code, name in self._steps.items()]
+        lines.append(f" return ({','.join(map(str, outputs))},)")
+        code = compile("\n".join(lines), "<formula>", "exec")
+        on_floats, on_arrays = dict(_ON_FLOATS), dict(_ON_ARRAYS)
+        exec(code, on_floats)
+        exec(code, on_arrays)
+        return Compiled(on_floats["program"], on_arrays["program"], len(outputs), _LIVE_NUMBERS // len(lines))
+
+
+def constant_value(expression: sympy.Expr, argument: float) -> float:
+    """An expression in one symbol at a number. Raises as the `math` module does."""
+    return float(Program(0).substitute(expression, argument))

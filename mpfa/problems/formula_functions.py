@@ -1,0 +1,67 @@
+"""The names that a formula may use, and the derivatives of its functions."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import sympy
+
+ARGUMENT = sympy.Symbol("u")
+
+
+@dataclass(frozen=True)
+class Function:
+    """A smooth function of one number, as an expression in `ARGUMENT`, and how to typeset its name."""
+
+    expression: sympy.Expr
+    latex: str
+
+
+FUNCTIONS: dict[str, Function] = {
+    "exp": Function(sympy.exp(ARGUMENT), r"\exp"),
+    "ln": Function(sympy.log(ARGUMENT), r"\ln"),
+    "log": Function(sympy.log(ARGUMENT), r"\ln"),
+    "log2": Function(sympy.log(ARGUMENT) / sympy.log(2), r"\log_2"),
+    "log10": Function(sympy.log(ARGUMENT) / sympy.log(10), r"\log_{10}"),
+    "sqrt": Function(sympy.sqrt(ARGUMENT), r"\sqrt"),
+    "sin": Function(sympy.sin(ARGUMENT), r"\sin"),
+    "cos": Function(sympy.cos(ARGUMENT), r"\cos"),
+    "tan": Function(sympy.tan(ARGUMENT), r"\tan"),
+    "sec": Function(1 / sympy.cos(ARGUMENT), r"\sec"),
+    "csc": Function(1 / sympy.sin(ARGUMENT), r"\csc"),
+    "cot": Function(sympy.cos(ARGUMENT) / sympy.sin(ARGUMENT), r"\cot"),
+    "asin": Function(sympy.asin(ARGUMENT), r"\arcsin"),
+    "acos": Function(sympy.acos(ARGUMENT), r"\arccos"),
+    "atan": Function(sympy.atan(ARGUMENT), r"\arctan"),
+    "sinh": Function(sympy.sinh(ARGUMENT), r"\sinh"),
+    "cosh": Function(sympy.cosh(ARGUMENT), r"\cosh"),
+    "tanh": Function(sympy.tanh(ARGUMENT), r"\tanh"),
+    "asinh": Function(sympy.asinh(ARGUMENT), r"\operatorname{arsinh}"),
+    "acosh": Function(sympy.acosh(ARGUMENT), r"\operatorname{arcosh}"),
+    "atanh": Function(sympy.atanh(ARGUMENT), r"\operatorname{artanh}"),
+    "erf": Function(sympy.erf(ARGUMENT), r"\operatorname{erf}"),
+}
+
+CONSTANTS: dict[str, tuple[float, str]] = {"pi": (math.pi, r"\pi"), "e": (math.e, "e")}
+
+SYNONYMS: dict[str, str] = {
+    "π": "pi",
+    "√": "sqrt",
+    **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+}
+
+_STEP = "tanh(50x1) is a smooth step"
+NOT_SMOOTH: dict[str, str] = {
+    **dict.fromkeys(("abs", "fabs"), "sqrt(x1^2 + 0.001) is a smooth stand-in for abs(x1)"),
+    **dict.fromkeys(("max", "maximum"), "ln(exp(20x1) + exp(20x2))/20 is a smooth stand-in for max(x1, x2)"),
+    **dict.fromkeys(("min", "minimum"), "-ln(exp(-20x1) + exp(-20x2))/20 is a smooth stand-in for min(x1, x2)"),
+    "relu": "ln(1 + exp(20x1))/20 is a smooth stand-in for relu(x1)",
+    **dict.fromkeys(("sign", "sgn", "step", "heaviside", "floor", "ceil", "round", "mod", "if", "piecewise"), _STEP),
+}
+
+
+@lru_cache(maxsize=256)
+def with_derivatives(expression: sympy.Expr) -> tuple[sympy.Expr, sympy.Expr, sympy.Expr]:
+    """An expression in `ARGUMENT`, with its first and second derivatives."""
+    first = expression.diff(ARGUMENT)
+    return expression, first, first.diff(ARGUMENT)
