@@ -122,7 +122,8 @@ class Program:
         lines += [f" {name}={code}" for code, name in self._steps.items()]
         lines.append(f" return ({','.join(map(str, outputs))},)")
         code = compile("\n".join(lines), "<formula>", "exec")
-        on_floats, on_arrays = dict(_ON_FLOATS), dict(_ON_ARRAYS)
+        on_floats: dict[str, Any] = dict(_ON_FLOATS)
+        on_arrays: dict[str, Any] = dict(_ON_ARRAYS)
         exec(code, on_floats)
         exec(code, on_arrays)
         return Compiled(on_floats["program"], on_arrays["program"], len(outputs), _LIVE_NUMBERS // len(lines))
