@@ -1,0 +1,34 @@
+"""Flat space."""
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.geometry.base import Geometry
+
+
+class Euclidean(Geometry):
+    name = "euclidean"
+    compact = False
+
+    def exp(self, point: Array, tangent_vector: Array) -> Array:
+        return point + tangent_vector
+
+    def log(self, point: Array, other: Array) -> Array:
+        return other - point
+
+    def dlog(self, point: Array, other: Array, tangent_vector: Array) -> Array:
+        return tangent_vector
+
+    def project(self, point: Array, vector: Array) -> Array:
+        return vector + np.zeros_like(point)
+
+    def basis(self, points: Array) -> Array:
+        return np.broadcast_to(np.eye(self.size), (len(points), self.size, self.size))
+
+    def reach(self, points: Array) -> Array:
+        return 1 + np.linalg.norm(points, axis=-1)
+
+    def random_points(self, generator: np.random.Generator, count: int) -> Array:
+        """Mostly within a few units of the origin, with a share ten and a hundred times further out."""
+        radii = generator.choice([1.0, 3.0, 10.0, 100.0], size=(count, 1), p=[0.45, 0.35, 0.15, 0.05])
+        return radii * generator.standard_normal((count, self.size))

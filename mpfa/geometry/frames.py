@@ -1,0 +1,69 @@
+"""Manifolds whose points are matrices with orthonormal columns."""
+
+import math
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.geometry.base import Geometry
+
+
+def _polar(matrices: Array) -> Array:
+    left, _, right = np.linalg.svd(matrices, full_matrices=False)
+    return left @ right
+
+
+class _Frames(Geometry):
+    def random_points(self, generator: np.random.Generator, count: int) -> Array:
+        return self.flatten(_polar(generator.standard_normal((count, *self.shape))))
+
+
+class Stiefel(_Frames):
+    """The Stiefel manifold has no closed-form logarithm, so the ambient space stands in for the tangent space.
+
+    `log` is the plain difference and `exp` is the polar projection of the sum. They invert each other, which is all
+    that interpolation needs: Hermite becomes the ambient cubic, projected, and keeps its order 4. `dist` is the chord.
+    """
+
+    name = "stiefel"
+    injectivity_radius = 2.0
+
+    def exp(self, point: Array, tangent_vector: Array) -> Array:
+        return self.flatten(_polar(self.unflatten(point + tangent_vector)))
+
+    def log(self, point: Array, other: Array) -> Array:
+        return other - point
+
+    def dlog(self, point: Array, other: Array, tangent_vector: Array) -> Array:
+        return tangent_vector
+
+    def project(self, point: Array, vector: Array) -> Array:
+        frame, matrix = self.unflatten(point), self.unflatten(vector)
+        overlap = frame.mT @ matrix
+        return self.flatten(matrix - frame @ (overlap + overlap.mT) / 2)
+
+
+class Grassmann(_Frames):
+    """Subspaces. `exp` carries the frame along without turning it, so tangent vectors stay comparable."""
+
+    name = "grassmann"
+    injectivity_radius = math.pi / 2
+
+    def exp(self, point: Array, tangent_vector: Array) -> Array:
+        left, angles, right = np.linalg.svd(self.unflatten(tangent_vector), full_matrices=False)
+        angles = angles[..., None, :]
+        moved = (self.unflatten(point) @ right.mT) * np.cos(angles) + left * np.sin(angles)
+        return self.flatten(_polar(moved @ right))
+
+    def log(self, point: Array, other: Array) -> Array:
+        """With the frames aligned, the columns of the normal part have the sines of the principal angles as lengths."""
+        frame, target = self.unflatten(point), self.unflatten(other)
+        left, cosines, right = np.linalg.svd(target.mT @ frame)
+        aligned = target @ left
+        normal = aligned - frame @ (frame.mT @ aligned)
+        sines = np.linalg.norm(normal, axis=-2) + 1e-150
+        return self.flatten((normal * (np.arctan2(sines, cosines) / sines)[..., None, :]) @ right)
+
+    def project(self, point: Array, vector: Array) -> Array:
+        frame, matrix = self.unflatten(point), self.unflatten(vector)
+        return self.flatten(matrix - frame @ (frame.mT @ matrix))
