@@ -1,0 +1,77 @@
+"""Results as CSV text, and as the Python lines that reproduce them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+
+from mpfa.arrays import Array
+from mpfa.spca.choices import Choice
+from mpfa.spca.settings import SparseSettings
+from mpfa.tables import Table
+
+# A spreadsheet runs a cell that starts like a formula, and turns gene names such as SEPT2 or 1-Mar into dates.
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
+_MISREAD = re.compile(
+    rf"\s*[=+\-@＝＋－＠]|[\t\r\n]|({_MONTH}[- ]?\d+|\d+[- ]?{_MONTH}|0\d+|\d+e\d+|\d{{16,}}|\d+[-/]\d+)$",
+    re.IGNORECASE,
+)
+
+
+def tradeoff_csv(choices: Sequence[Choice]) -> str:
+    header = ["size", "variance", "share_of_leading", "share_of_total", "upper_bound", "proven"]
+    rows = [[*(getattr(choice, name) for name in header), " | ".join(choice.variables)] for choice in choices]
+    return _csv([*header, "variables"], rows)
+
+
+def loadings_csv(components: Sequence[Choice]) -> str:
+    """One row for each variable that some component keeps, and one column for each component."""
+    loadings = [choice.named_loadings for choice in components]
+    names = dict.fromkeys(name for named in loadings for name in named)
+    rows = [[name, *(named.get(name, 0.0) for named in loadings)] for name in names]
+    return _csv(["variable", *_component_names(len(components))], rows)
+
+
+def scores_csv(table: Table, scores: Sequence[Array]) -> str:
+    samples = table.row_names or range(1, len(table.values) + 1)
+    rows = zip(samples, *table.labels.values(), *(column.tolist() for column in scores), strict=True)
+    return _csv(["sample", *table.labels, *_component_names(len(scores))], rows)
+
+
+def python_code(
+    stages: Sequence[tuple[SparseSettings, int]], source: str, example: str | None, reader_options: Mapping[str, object]
+) -> str:
+    """`stages` holds the settings and the size of each component, the last being the one chosen."""
+    options = {name: value for name, value in reader_options.items() if name != "version"}
+    reading = f"example_table({example!r})" if example else f"read_table({_arguments(repr(source), options)})"
+    lines = ["import mpfa", "", f"table = mpfa.{reading}"]
+    lines.append(f"result = mpfa.sparse_pca({_arguments('table', _changed(stages[0][0]))})")
+    for (_, size), (settings, _) in zip(stages, stages[1:], strict=False):
+        constraints = {name: value for name, value in _changed(settings).items() if name in ("include", "exclude")}
+        lines.append(f"result = result.accept({_arguments(str(size), constraints)})")
+    lines += [f"choice = result.choice({stages[-1][1]})", "print(choice.sentence)", "print(choice.named_loadings)"]
+    return "\n".join(lines) + "\n"
+
+
+def _changed(settings: SparseSettings) -> dict[str, object]:
+    defaults = asdict(SparseSettings())
+    return {name: value for name, value in asdict(settings).items() if value != defaults[name]}
+
+
+def _arguments(first: str, keywords: Mapping[str, object]) -> str:
+    values = {name: list(value) if isinstance(value, tuple) else value for name, value in keywords.items()}
+    return ", ".join([first, *(f"{name}={value!r}" for name, value in values.items())])
+
+
+def _component_names(count: int) -> list[str]:
+    return [f"component_{number}" for number in range(1, count + 1)]
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Text is always quoted, so that a spreadsheet set to another separator does not split it into new cells."""
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    for row in (header, *rows):
+        writer.writerow([f"'{cell}" if isinstance(cell, str) and _MISREAD.match(cell) else cell for cell in row])
+    return text.getvalue()

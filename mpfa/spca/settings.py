@@ -1,0 +1,56 @@
+"""What the user asks of a sparse PCA."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from mpfa.errors import InputError
+from mpfa.tables.table import counted, listed
+
+
+@dataclass(frozen=True)
+class SparseSettings:
+    """Preprocessing, the largest size, and the variables forced in or ruled out, for one component."""
+
+    center: bool = True
+    scale: bool = True
+    max_variables: int = 100
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_count("max_variables", self.max_variables, 1)
+        for name in ("center", "scale"):
+            if getattr(self, name) not in (True, False):
+                raise InputError(f"{name} must be True or False.")
+        excluded = set(self.exclude)
+        if both := [name for name in self.include if name in excluded]:
+            raise InputError(f"{listed(both)} cannot be both forced in and ruled out. Choose one.")
+        if len(self.include) > self.max_variables:
+            forced = counted(len(self.include), "variable")
+            raise InputError(f"{forced} are forced in, but at most {self.max_variables} may be kept. Allow more.")
+
+    def constraints(self, variables: Sequence[str]) -> tuple[int, list[int], list[int]]:
+        """The largest size, and the positions of the variables forced in and of those ruled out."""
+        positions = {name: position for position, name in enumerate(variables)}
+        if unknown := [name for name in (*self.include, *self.exclude) if name not in positions]:
+            raise InputError(
+                f"Cannot force in or rule out {listed(unknown)}: not a variable here, or a constant one. "
+                f"The variables are {listed(variables)}."
+            )
+        if len(self.exclude) == len(variables):
+            raise InputError("Every variable is ruled out. Allow at least one.")
+        limit = min(int(self.max_variables), len(variables) - len(self.exclude))
+        return limit, sorted(positions[name] for name in self.include), [positions[name] for name in self.exclude]
+
+
+def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
+    """One name or several, without repeats."""
+    return tuple(dict.fromkeys(map(str, [names] if isinstance(names, str | Integral) else names)))
+
+
+def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
+    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    if not whole or not least <= value <= (value if most is None else most):  # type: ignore[operator]
+        span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r:.40}.")

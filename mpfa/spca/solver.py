@@ -1,0 +1,165 @@
+"""From a covariance matrix to the best component of every size, each with an upper bound."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpfa.arrays import Array, Progress
+from mpfa.spca.bounds import tighten, upper_bounds
+from mpfa.spca.companions import Companions, scan_companions, variables_to_scan
+from mpfa.spca.covariance import Covariance
+from mpfa.spca.proof import examine
+from mpfa.spca.search import QUICK, THOROUGH, Effort, search_supports
+
+PROOF_TOLERANCE = 1e-9
+"""A component is proven best when no other can exceed its variance by more than this share."""
+
+_NO_GAIN = 1e-13
+_FULL_SCAN_WORK = 6e10
+_QUICK_SCAN_ROWS = 400
+_ALWAYS_PROVEN = 30
+_SOMETIMES_PROVEN = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """Unit loadings on a support, largest first and positive, and their variance."""
+
+    support: Array
+    loadings: Array
+    variance: float
+
+    def dense(self, order: int) -> Array:
+        vector = np.zeros(order)
+        vector[self.support] = self.loadings
+        return vector
+
+
+def best_components(
+    covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int], progress: Progress
+) -> tuple[list[Component], Array]:
+    """The best component found for each size from max(1, len(include)) to `limit`, and the upper bounds."""
+    search = _Search(covariance, limit, include, exclude)
+    progress(0.05, "Comparing the variables")
+    order = len(search.variables)
+    companions = search.scan(int(_FULL_SCAN_WORK / (order * search.covariance.entry_cost)))
+    progress(0.3, "Searching for the best variables")
+    search.run(companions, THOROUGH)
+    progress(0.7, "Bounding what could be missing")
+    bounds = search.bound(companions, lambda share, words: progress(0.7 + 0.3 * share, words))
+    return search.components(), bounds
+
+
+def quick_components(
+    covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int]
+) -> list[Component]:
+    """The same sizes from a narrower search and without bounds, for work that is repeated on many resamples."""
+    search = _Search(covariance, limit, include, exclude)
+    search.run(search.scan(_QUICK_SCAN_ROWS), QUICK)
+    return search.components()
+
+
+class _Search:
+    """The problem in working form: forced variables first, ruled-out ones gone, and the largest variance 1."""
+
+    def __init__(self, covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int]) -> None:
+        free = np.setdiff1d(np.arange(len(covariance.diagonal)), [*include, *exclude])
+        self.variables = np.concatenate([np.array(include, int), free])
+        if include or exclude:
+            covariance = covariance.subset(self.variables)
+        self.unit = max(float(covariance.diagonal.max()), 0.0) or 1.0
+        self.covariance = covariance.divided(self.unit)
+        self.single = covariance.divided(self.unit, np.float32)
+        self.forced = len(include)
+        self.sizes = range(max(1, self.forced), limit + 1)
+        self.best: dict[int, Component] = {}
+
+    def scan(self, rows: int) -> Companions:
+        return scan_companions(self.single, variables_to_scan(self.covariance, max(rows, _QUICK_SCAN_ROWS)))
+
+    def run(self, companions: Companions, effort: Effort) -> None:
+        # Single precision is twice as fast, but cannot rank variables whose variances lie far apart.
+        even = np.median(self.covariance.diagonal) > 1e-3 and len(self.variables) > _SOMETIMES_PROVEN
+        working = self.single if even else self.covariance
+        supports = search_supports(working, self.covariance.spectrum, companions, self.forced, self.sizes[-1], effort)
+        for size, support in zip(self.sizes, supports, strict=True):
+            self.best[size] = self._fit(support)
+        self._carry_upward()
+
+    def bound(self, companions: Companions, progress: Progress) -> Array:
+        bounds = upper_bounds(self.covariance, companions, self.sizes[-1])
+        if self.forced:
+            bounds[: self.forced] = self.best[self.forced].variance
+        else:
+            bounds = tighten(bounds, self.covariance.deficit)
+        if len(self.variables) <= _SOMETIMES_PROVEN:
+            for size in self._prove(bounds, progress):
+                bounds[size - 1] = min(bounds[size - 1], self._level(size))
+        if not self.forced:
+            bounds = tighten(bounds, self.covariance.deficit)
+        bounds = np.minimum.accumulate(bounds[::-1])[::-1][self.sizes[0] - 1 :]
+        return np.maximum(bounds, [self.best[size].variance for size in self.sizes]) * self.unit
+
+    def components(self) -> list[Component]:
+        return [self._restore(self.best[size]) for size in self.sizes]
+
+    def _prove(self, bounds: Array, progress: Progress) -> set[int]:
+        """The sizes that branch and bound proves: first all together and briefly, then the hard ones in turn."""
+        order = len(self.variables)
+        matrix = self.covariance.rows(np.arange(order))
+        open_sizes = [size for size in self.sizes if bounds[size - 1] > self._level(size)]
+        if order > _ALWAYS_PROVEN:
+            return self._settle(matrix, open_sizes, 60)[0]
+        proven = self._settle(matrix, open_sizes, 1000)[0]
+        hard = sorted(set(open_sizes) - proven, key=lambda size: min(size, order - size))
+        budget = 600_000
+        for done, size in enumerate(hard):
+            if budget > 0:
+                progress(done / len(hard), f"Proving the best choice of {size} variables")
+                settled, nodes = self._settle(matrix, [size], budget)
+                proven |= settled
+                budget -= nodes
+        return proven
+
+    def _settle(self, matrix: Array, sizes: list[int], budget: int) -> tuple[set[int], int]:
+        """Examine sizes, and again whenever a better support turns up. Gives the proven ones and the nodes spent."""
+        proven: set[int] = set()
+        nodes = 0
+        for _ in range(50):
+            if not sizes or nodes > budget * len(self.sizes):
+                break
+            verdict = examine(matrix, self.forced, {size: self._level(size) for size in sizes}, budget)
+            proven |= verdict.proven
+            nodes += verdict.nodes
+            for size, support in verdict.better.items():
+                self.best[size] = self._fit(support)
+            self._carry_upward()
+            sizes = list(verdict.better)
+        return proven, nodes
+
+    def _level(self, size: int) -> float:
+        return self.best[size].variance * (1 + PROOF_TOLERANCE / 2)
+
+    def _fit(self, support: Array) -> Component:
+        support = np.sort(support)
+        variance, loadings = self.covariance.component(support)
+        return Component(support, loadings, max(variance, 0.0))
+
+    def _carry_upward(self) -> None:
+        """A size that gains nothing keeps the component of the size below."""
+        for size in self.sizes[1:]:
+            if self.best[size].variance <= self.best[size - 1].variance * (1 + _NO_GAIN):
+                self.best[size] = self.best[size - 1]
+
+    def _restore(self, component: Component) -> Component:
+        """Back to the user's variables and units. Of loadings equal in size, the first column's is made positive."""
+        loadings = np.where(np.abs(component.loadings) < 1e-14, 0.0, component.loadings)
+        kept = (loadings != 0) | (component.support < self.forced)
+        support, loadings = self.variables[component.support[kept]], loadings[kept]
+        sizes = np.abs(loadings)
+        tied = sizes > sizes.max() - 1e-12
+        sizes[tied] = sizes.max()
+        order = np.lexsort((support, -sizes))
+        signs = np.sign(loadings * loadings[order[0]])
+        return Component(support[order], (signs * sizes)[order] + 0.0, component.variance * self.unit)
