@@ -1,0 +1,73 @@
+// The shell's behaviour: the address bar, the current link, and requests that get no answer.
+
+window.mpfa = window.mpfa || {};
+
+// Replace the query without telling Dash's router, which would build the page again.
+mpfa.setQuery = (query) => {
+  if (query !== location.search) history.replaceState(history.state, "", location.pathname + query + location.hash);
+};
+
+{
+  const markCurrentLink = () => {
+    const home = document.querySelector(".brand")?.pathname;
+    if (!home) return false;
+    const section = (path) => path.slice(home.length).split("/")[0];
+    for (const link of document.querySelectorAll(".nav-link")) {
+      if (section(link.pathname) === section(location.pathname)) link.setAttribute("aria-current", "page");
+      else link.removeAttribute("aria-current");
+    }
+    return true;
+  };
+  new MutationObserver((_, observer) => markCurrentLink() && observer.disconnect()).observe(document.body, {
+    childList: true,
+    subtree: true,
+  });
+  addEventListener("popstate", markCurrentLink);
+  addEventListener("_dashprivate_pushstate", markCurrentLink);
+
+  document.addEventListener(
+    "click",
+    (event) => {
+      const link = event.target.closest(".skip-link, .nav-link");
+      if (link?.matches(".skip-link")) {
+        event.preventDefault();
+        document.getElementById("content").focus();
+      } else if (link?.pathname === location.pathname && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+        // Already here: following the link would drop the settings from the address, but not from the page.
+        event.preventDefault();
+        event.stopPropagation();
+      }
+    },
+    true,
+  );
+}
+
+// Dash gives up in silence when a callback gets no answer. Hold the request instead, say so, and send it again
+// when the visitor asks or when another request gets through.
+{
+  const send = window.fetch.bind(window);
+  const banner = document.getElementById("offline");
+  const held = [];
+  const release = () => {
+    banner.hidden = true;
+    for (const resume of held.splice(0)) resume();
+  };
+  banner.querySelector("button").addEventListener("click", release);
+
+  window.fetch = async (url, options) => {
+    if (!String(url).includes("_dash-update-component")) return send(url, options);
+    let quietRetries = String(url).includes("cacheKey=") ? 2 : 0; // Asking after a job is harmless to repeat.
+    for (;;) {
+      const response = await send(url, options).catch(() => null);
+      if (response && response.status < 500) {
+        release();
+        return response;
+      }
+      await new Promise((resume) => {
+        if (quietRetries-- > 0) return setTimeout(resume, 700);
+        held.push(resume);
+        banner.hidden = false;
+      });
+    }
+  };
+}

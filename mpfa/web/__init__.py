@@ -1,0 +1,1 @@
+"""The dashboard: its app factory, shell, shared components, cache and jobs."""

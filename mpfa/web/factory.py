@@ -1,0 +1,50 @@
+"""Build the Dash app."""
+
+import functools
+from pathlib import Path
+
+import dash
+from threadpoolctl import threadpool_limits
+
+from mpfa.web.callbacks import notify_failure
+from mpfa.web.jobs.manager import JobManager
+from mpfa.web.keys import code_version
+from mpfa.web.routes import add_routes
+from mpfa.web.settings import settings
+from mpfa.web.shell import document, shell
+from mpfa.web.warm import warm_up
+
+
+def _folder(name: str) -> str:
+    """A wheel carries pages/ and assets/ beside this file; a checkout has them at its top."""
+    here = Path(__file__).resolve().parent
+    return str(here / name if (here / name).is_dir() else here.parents[1] / name)
+
+
+@functools.cache
+def create_app() -> dash.Dash:
+    """The app. A process has one, since Dash's page and callback registries are global."""
+    prefix = settings().url_prefix
+    app = dash.Dash(
+        __name__,
+        title="MPFA",
+        update_title=None,
+        use_pages=True,
+        pages_folder=_folder("pages"),
+        assets_folder=_folder("assets"),
+        index_string=document(prefix),
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/",
+        suppress_callback_exceptions=True,
+        background_callback_manager=JobManager(),
+        on_error=notify_failure,
+        shared_storage=None,
+        enable_mcp=False,
+        compress=False,
+    )
+    app.layout = shell()
+    add_routes(app)
+    app.server.before_request(warm_up)
+    code_version()  # Of the code that was just imported, whatever happens to the files later.
+    threadpool_limits(1)  # Requests do small algebra, side by side; BLAS threads would only fight over the cores.
+    return app

@@ -1,0 +1,1 @@
+"""Long computations, run in processes of their own and followed by Dash background callbacks."""

@@ -1,0 +1,75 @@
+"""The server's settings, read from `MPFA_*` environment variables."""
+
+import math
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from mpfa.errors import InputError
+from mpfa.tables.limits import Limits
+
+MEGABYTE = 1_000_000
+DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Settings:
+    data_directory: Path
+    redis_url: str | None
+    url_prefix: str
+    cache_bytes: int
+    upload_bytes: int
+    upload_quota_bytes: int
+    upload_days: float
+    jobs: int
+    job_seconds: float
+    wait_seconds: float
+
+
+def settings() -> Settings:
+    """The settings now in force. Job processes inherit the environment, and so read the same."""
+    return Settings(
+        data_directory=Path(os.environ.get("MPFA_DATA_DIR") or user_data_path("mpfa", appauthor=False)).absolute(),
+        redis_url=_redis_url(),
+        url_prefix=_url_prefix(),
+        cache_bytes=int(_positive("MPFA_CACHE_MB", 2000) * MEGABYTE),
+        upload_bytes=Limits.from_environment().file_bytes,
+        upload_quota_bytes=int(_positive("MPFA_UPLOAD_QUOTA_MB", 5000) * MEGABYTE),
+        upload_days=_positive("MPFA_UPLOAD_DAYS", 30),
+        jobs=math.ceil(_positive("MPFA_JOBS", min(max(cores(), 2), 8))),
+        job_seconds=_positive("MPFA_JOB_SECONDS", 600),
+        wait_seconds=_positive("MPFA_WAIT_SECONDS", 120),
+    )
+
+
+def cores() -> int:
+    """The processors that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _positive(name: str, default: float) -> float:
+    text = os.environ.get(name) or default
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(f"{name} is {text!r}; set it to a positive number.")
+    return value
+
+
+def _redis_url() -> str | None:
+    url = os.environ.get("MPFA_REDIS_URL") or None
+    if url and not url.startswith(("redis://", "rediss://")):
+        raise InputError("MPFA_REDIS_URL must start with redis:// or rediss://, as in redis://localhost:6379/0.")
+    return url
+
+
+def _url_prefix() -> str:
+    path = os.environ.get("MPFA_URL_PREFIX", "").strip("/")
+    if not re.fullmatch(r"[\w./~-]*", path, re.ASCII):
+        raise InputError(f"MPFA_URL_PREFIX is {path!r}; set it to a plain path such as /tools/mpfa.")
+    return f"/{path}/" if path else "/"
