@@ -1,1 +1,61 @@
-"""The whole trade-off between two objectives on a Riemannian manifold, as one continuous curve."""
+"""The whole trade-off between two objectives on a Riemannian manifold, as one continuous curve.
+
+The names in `__all__` are the public interface. They load on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mpfa.errors import InputError
+
+if TYPE_CHECKING:
+    from mpfa.engine.derivative_check import check_derivatives
+    from mpfa.engine.front import Front
+    from mpfa.engine.objective import Objective
+    from mpfa.engine.problem import Problem
+    from mpfa.engine.tracing import trace
+    from mpfa.problems import formula_problem, get_problem
+    from mpfa.spca import Choice, SparsePCA, sparse_pca
+    from mpfa.spca.examples import example_table
+    from mpfa.tables import read_table
+
+__all__ = [
+    "Choice",
+    "Front",
+    "InputError",
+    "Objective",
+    "Problem",
+    "SparsePCA",
+    "check_derivatives",
+    "example_table",
+    "formula_problem",
+    "get_problem",
+    "read_table",
+    "sparse_pca",
+    "trace",
+]
+
+_HOMES = {
+    "Choice": "spca",
+    "Front": "engine.front",
+    "Objective": "engine.objective",
+    "Problem": "engine.problem",
+    "SparsePCA": "spca",
+    "check_derivatives": "engine.derivative_check",
+    "example_table": "spca.examples",
+    "formula_problem": "problems",
+    "get_problem": "problems",
+    "read_table": "tables",
+    "sparse_pca": "spca",
+    "trace": "engine.tracing",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'mpfa' has no attribute {name!r}")
+    return getattr(import_module(f"mpfa.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,67 @@
+"""The settings of a trace."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from mpfa.errors import InputError
+from mpfa.interpolation import SCHEMES
+
+METHODS = ("arclength", "paper")
+DEFAULT_ANCHORS = 50
+MAX_ANCHORS = 50_000
+MIN_TOLERANCE = 1e-12
+
+
+def check_count(name: str, value: object, low: int, high: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
+
+
+def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"There is no {name} {value!r}. Choose from {', '.join(choices)}.")
+
+
+def _checked_range(mu_range: object) -> tuple[float, float]:
+    try:
+        low, high = map(float, mu_range)  # type: ignore[call-overload]
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if isinstance(mu_range, str) or not 0 <= low < high < 1e100:
+        raise InputError(
+            f"The weight range must be auto, printed, or two numbers with 0 <= low < high, not {mu_range!r}."
+        )
+    if high - low < 1e-9 * high:
+        raise InputError(f"The weights {low!r} and {high!r} are too close to tell apart. Widen the range.")
+    return low, high
+
+
+@dataclass(frozen=True)
+class TraceSettings:
+    """Validated once. With neither `anchors` nor `tolerance`, there are 50 anchors."""
+
+    anchors: int | None = None
+    tolerance: float | None = None
+    scheme: str = "hermite"
+    method: str = "arclength"
+    mu_range: str | tuple[float, float] = "auto"
+
+    def __post_init__(self) -> None:
+        check_choice("scheme", self.scheme, tuple(SCHEMES))
+        check_choice("method", self.method, METHODS)
+        if self.anchors is not None:
+            check_count("The number of anchors", self.anchors, 2, MAX_ANCHORS)
+        if self.tolerance is not None:
+            if self.anchors is not None:
+                raise InputError("Give a number of anchors or a tolerance, not both.")
+            if not isinstance(self.tolerance, Real) or not MIN_TOLERANCE <= self.tolerance < 1:
+                raise InputError(
+                    f"The tolerance must be at least {MIN_TOLERANCE:g} and below 1, not {self.tolerance!r}."
+                )
+        if not (isinstance(self.mu_range, str) and self.mu_range in ("auto", "printed")):
+            object.__setattr__(self, "mu_range", _checked_range(self.mu_range))
+        if self.method != "paper" and self.mu_range != "auto":
+            raise InputError(
+                "A weight range applies to the paper's method only. Choose that method, or leave the range out."
+            )

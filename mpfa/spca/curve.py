@@ -1,0 +1,21 @@
+"""The continuous curve of variance against smoothed sparsity."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from mpfa.arrays import Array, Progress
+from mpfa.engine.survey import Survey, survey
+from mpfa.spca.objective import SparseProblem
+
+
+def survey_curve(
+    factor: Array, alpha: float | None = None, seeds: Iterable[Array] = (), progress: Progress | None = None
+) -> Survey:
+    """Survey the curve for S = factor' factor. A seed (unit loadings) that is ahead of it starts a further branch."""
+    problem = SparseProblem(factor, alpha)
+    ends = problem.hints
+    problem.hints = np.vstack([ends, *seeds])
+    found = survey(problem, progress)
+    problem.hints = ends
+    return found

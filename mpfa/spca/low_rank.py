@@ -1,0 +1,102 @@
+"""The engine's linear solves for sparse PCA, with no n x n matrix."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.geometry.base import dot
+
+
+def _off_zero(diagonal: Array) -> Array:
+    """The diagonal crosses zero along a branch. Keeping it this far off costs a solve about six digits at worst."""
+    return np.copysign(np.maximum(np.abs(diagonal), 1e-10 * np.abs(diagonal).max() + 1e-300), diagonal)
+
+
+@dataclass
+class LowRank:
+    """Coordinates are the ambient ones. The weighted Hessian is the tangent part of D - 2 w1 A'A, with D diagonal.
+
+    Taking y = Av and the sphere's multiplier as further unknowns leaves D alone in the large block. Eliminating that
+    block (Woodbury) leaves a system with as many unknowns as A has rows, and two more.
+    """
+
+    factor: Array
+    points: Array
+    values: Array
+    gradients: Array
+    norm_diagonals: Array
+    radial_slopes: Array
+
+    def coordinates(self, vectors: Array) -> Array:
+        return vectors - dot(self.points, vectors) * self.points
+
+    def vectors(self, coordinates: Array) -> Array:
+        return coordinates
+
+    def curvatures(self, directions: Array) -> Array:
+        scores = directions @ self.factor.T
+        ambient = np.column_stack([-2 * np.vecdot(scores, scores), np.vecdot(self.norm_diagonals, directions**2)])
+        return ambient - self.radial_slopes * dot(directions, directions)
+
+    def _diagonal(self, index: int, weights: Array) -> Array:
+        return weights[1] * self.norm_diagonals[index] - weights @ self.radial_slopes[index]
+
+    def _products(self, diagonal: Array, left: Array, right: Array) -> Array:
+        """[A; left] D^-1 [A; right]'. The large product is taken as a square, which BLAS does in half the time."""
+        rank = len(self.factor)
+        scaled = self.factor / np.sqrt(np.abs(diagonal))
+        negative = scaled[:, diagonal < 0]
+        products = np.empty((rank + len(left), rank + len(right)))
+        products[:rank, :rank] = scaled @ scaled.T - 2 * (negative @ negative.T)
+        sides = np.concatenate([left, right]) / diagonal
+        crossed = sides @ self.factor.T
+        products[rank:, :rank], products[:rank, rank:] = crossed[: len(left)], crossed[len(left) :].T
+        products[rank:, rank:] = sides[: len(left)] @ right.T
+        return products
+
+    def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:
+        rank = len(self.factor)
+        solutions, signs = np.full(right.shape, np.nan), np.zeros(len(right))
+        for index, point in enumerate(self.points):
+            diagonal, pull = _off_zero(self._diagonal(index, weights[index])), -2 * weights[index, 0]
+            borders, loads = np.array([point, column[index]]), right[index, :-1].T
+            products = self._products(diagonal, np.array([point, row[index, :-1]]), np.concatenate([borders, loads]))
+            matrix, reduced = products[:, : rank + 2], products[:, rank + 2 :]
+            matrix[:, :rank] *= pull
+            matrix[np.diag_indices(rank)] += 1
+            matrix[-1, -1] -= row[index, -1]
+            reduced[-1] -= right[index, -1]
+            signs[index] = np.linalg.slogdet(matrix)[0] * (-1) ** np.count_nonzero(diagonal < 0)
+            if abs(signs[index]) == 1:
+                small = np.linalg.solve(matrix, reduced).T
+                solutions[index, :-1] = (
+                    (loads - pull * small[:, :rank] @ self.factor - small[:, rank:] @ borders) / diagonal
+                ).T
+                solutions[index, -1] = small[:, -1]
+        return solutions, signs
+
+    def solve_definite(self, weights: Array, spring: Array, floor: Array, right: Array) -> Array:
+        """The diagonal is raised until the reduced system's inertia shows that the whole is positive definite."""
+        rank = len(self.factor)
+        solutions = np.full(right.shape, np.nan)
+        corner = np.diag([*np.ones(rank), -1.0, 0.0])
+        for index, point in enumerate(self.points):
+            unshifted, borders = self._diagonal(index, weights[index]), np.array([spring[index], point])
+            sizes = np.append(np.full(rank, np.sqrt(2 * weights[index, 0])), [1, 1])
+            shift = floor[index] + 1.1 * max(0, -np.partition(unshifted, 2)[2])
+            for _ in range(40):
+                diagonal = _off_zero(unshifted + shift)
+                products = sizes[:, None] * self._products(diagonal, borders, np.vstack([borders, right[index]]))
+                matrix = corner - products[:, :-1] * sizes
+                if not np.isfinite(matrix).all():
+                    break
+                balance = 1 / np.sqrt(np.abs(matrix).max(axis=1) + 1e-300)
+                curvatures, directions = np.linalg.eigh(matrix * balance * balance[:, None])
+                # One negative direction belongs to the spring and one to the sphere's multiplier.
+                if np.count_nonzero(curvatures < 0) + np.count_nonzero(diagonal < 0) == 2:
+                    small = sizes * balance * (directions @ ((balance * products[:, -1]) @ directions / curvatures))
+                    solutions[index] = (right[index] + small[:rank] @ self.factor + small[rank:] @ borders) / diagonal
+                    break
+                shift = 3 * shift + 1e-3 * np.abs(unshifted).mean()
+        return solutions

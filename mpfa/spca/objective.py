@@ -1,0 +1,90 @@
+"""Sparse PCA as two smooth objectives on the sphere: (-x'Sx, smoothed l1 norm), with S = factor' factor."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+from pymanopt.manifolds import Sphere
+
+from mpfa.arrays import Array
+from mpfa.engine.effort import LEAN
+from mpfa.engine.linearization import Linearization
+from mpfa.engine.problem import Problem
+from mpfa.errors import InputError
+from mpfa.spca.low_rank import LowRank
+
+ALPHA_RANGE = (1.0, 10_000.0)
+_FEW_VARIABLES = 8
+
+
+def default_alpha(variables: int) -> float:
+    """Loadings are about 1 / sqrt(n) in size, and the smoothing must be finer than that to act on them."""
+    return max(10.0, 3 * math.sqrt(variables))
+
+
+@dataclass(frozen=True)
+class _NegativeVariance:
+    factor: Array
+
+    def value(self, points: Array) -> Array:
+        scores = points @ self.factor.T
+        return -np.vecdot(scores, scores)
+
+    def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
+        hessian = -2 * self.factor.T @ self.factor
+        return self.value(points), points @ hessian, np.broadcast_to(hessian, (len(points), *hessian.shape))
+
+
+@dataclass(frozen=True)
+class _SmoothedNorm:
+    """sum log(exp(alpha x) + exp(-alpha x)) / alpha, written so that nothing overflows."""
+
+    alpha: float
+
+    def value(self, points: Array) -> Array:
+        sizes = np.abs(points)
+        return sizes.sum(axis=1) + np.log1p(np.exp(-2 * np.minimum(self.alpha * sizes, 30))).sum(axis=1) / self.alpha
+
+    def slopes(self, points: Array) -> tuple[Array, Array]:
+        """The gradient, and the diagonal that is the whole Hessian."""
+        gradient = np.tanh(self.alpha * points)
+        return gradient, self.alpha * (1 - gradient**2)
+
+    def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
+        gradient, diagonal = self.slopes(points)
+        return self.value(points), gradient, diagonal[:, :, None] * np.eye(points.shape[1])
+
+
+class SparseProblem(Problem):
+    def __init__(self, factor: Array, alpha: float | None = None) -> None:
+        variables = factor.shape[1]
+        alpha = default_alpha(variables) if alpha is None else alpha
+        if not isinstance(alpha, Real) or not ALPHA_RANGE[0] <= alpha <= ALPHA_RANGE[1]:
+            raise InputError(f"alpha must be a number from {ALPHA_RANGE[0]:g} to {ALPHA_RANGE[1]:g}, not {alpha!r}.")
+        if variables < 2:
+            raise InputError("With one variable there is nothing to trade, and so no curve. Use two or more.")
+        self.factor = np.linalg.qr(factor, mode="r") if len(factor) > variables else np.ascontiguousarray(factor)
+        self.alpha = float(alpha)
+        self._norm = _SmoothedNorm(self.alpha)
+        super().__init__(Sphere(variables), _NegativeVariance(self.factor), self._norm, name="sparse PCA")
+        smoothed = r"\sum_i \ln\left(e^{\alpha x_i} + e^{-\alpha x_i}\right) / \alpha"
+        self.latex = (r"-x^\top S x", rf"{smoothed},\quad \alpha = {self.alpha:.3g}")
+        if variables > _FEW_VARIABLES:
+            self.effort = LEAN
+        # The two ends: the first principal component, and the variable of most variance.
+        component = np.linalg.eigh(self.factor @ self.factor.T)[1][:, -1] @ self.factor
+        single = np.eye(1, variables, int(np.argmax(np.vecdot(self.factor.T, self.factor.T))))[0]
+        component = component / component[np.argmax(np.abs(component))] if component.any() else single
+        self.hints = np.array([component / np.linalg.norm(component), single])
+
+    def linearize(self, points: Array) -> Linearization:
+        if self.geometry.size <= _FEW_VARIABLES:
+            return super().linearize(points)
+        scores = points @ self.factor.T
+        norm_gradient, diagonals = self._norm.slopes(points)
+        gradients = np.stack([-2 * scores @ self.factor, norm_gradient], axis=1)
+        radial = np.vecdot(gradients, points[:, None])
+        gradients -= radial[:, :, None] * points[:, None]
+        values = np.column_stack([-np.vecdot(scores, scores), self._norm.value(points)])
+        return LowRank(self.factor, points, values, gradients, diagonals, radial)
