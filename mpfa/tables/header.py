@@ -1,0 +1,88 @@
+"""Whether the first row holds names, and what the columns are then called."""
+
+import unicodedata
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.tables.cells import EMPTY, TEXT, holds_number
+from mpfa.tables.grid import Grid
+from mpfa.tables.roles import is_counter, is_identifier_name
+from mpfa.tables.table import listed
+from mpfa.tables.trimming import numeric_columns
+
+_SAMPLE_ROWS = 50
+
+
+def guess_header(grid: Grid) -> bool:
+    if len(grid.rows) < 2:
+        return bool((grid.states == TEXT).any())
+    first, body = grid.states[0], grid.states[1:]
+    numeric = numeric_columns(body[holds_number(body).any(axis=1)])
+    numbers, words = holds_number(first) & numeric, (first == TEXT) & numeric
+    if not numeric.any() or words.sum() >= max(numbers.sum(), 1):
+        return True
+    empty_corner = first[0] == EMPTY and (first[1:] != EMPTY).all() and (body[:, 0] != EMPTY).all()
+    if empty_corner and (not numeric[0] or is_counter(grid.numbers(slice(1, None), [0])[:, 0])):
+        return True
+    if first[0] == TEXT and is_identifier_name(grid.text(0, 0)):
+        return True
+    if numbers.sum() < 2:
+        return False
+    top, below = grid.numbers([0], numbers)[0], grid.numbers(slice(1, _SAMPLE_ROWS), numbers)
+    if len(top) == len(grid.rows) and np.allclose(top, grid.numbers(columns=[int(numbers.argmax())])[:, 0]):
+        return False  # The first row of a symmetric matrix.
+    return _is_axis(top, below[np.isfinite(below).any(axis=1)])
+
+
+def _is_axis(top: Array, below: Array) -> bool:
+    """Whether a row of numbers, such as years or wavelengths, is of another nature than the rows below it."""
+    if not len(below) or not np.isfinite(top).all():
+        return False
+    known = below[np.isfinite(below)]
+    whole = bool((top == top.round()).all()) and len(set(top)) == len(top)
+    whole_alone = whole and (known == known.round()).mean() < 0.25
+    if not _ordered(top):
+        return whole_alone and len(top) >= 5
+    if whole and top.min() >= 1900 and top.max() <= 2100 and ((known >= 1900) & (known <= 2100)).mean() < 0.5:
+        return True
+    if whole_alone and (len(top) >= 4 or (_even(top) and (len(top) == 3 or tuple(top) == (0, 1)))):
+        return True
+    if len(top) >= 5 and _even(top) and _even(below).mean() < 0.2:
+        return True
+    if len(top) >= 8 and _ordered(below).mean() < 0.2:
+        return True
+    low, high = np.fmin.reduce(below), np.fmax.reduce(below)
+    return len(below) >= 5 and bool((np.maximum(top - high, low - top) > 10 * (high - low)).all())
+
+
+def _ordered(rows: Array) -> Array:
+    steps = np.diff(rows)
+    return np.asarray((steps > 0).all(axis=-1) | (steps < 0).all(axis=-1))
+
+
+def _even(rows: Array) -> Array:
+    steps = np.diff(rows)
+    return np.asarray((abs(steps - steps[..., :1]) <= 0.02 * abs(steps[..., :1])).all(axis=-1))
+
+
+def tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")).split())
+
+
+def unique_names(written: list[str]) -> tuple[list[str], list[str]]:
+    """Names for all the columns, x3 for an unnamed third and "mass (2)" for a second mass, and notes on repeats."""
+    taken, uses = set(written), dict.fromkeys(written, 0)
+    names, repeated = [], []
+    for position, given in enumerate(written, start=1):
+        name = base = given or f"x{position}"
+        uses[base] = uses.get(base, 0) + 1
+        if uses[base] > 1 or (not given and base in taken):
+            repeated.append(base)
+            while name in taken:
+                name = f"{base} ({max(uses[base], 2)})"
+                uses[base] += name in taken
+        taken.add(name)
+        names.append(name)
+    notes = [f"Numbered the repeats of {listed(list(dict.fromkeys(repeated)))}."] if repeated else []
+    return names, notes

@@ -1,0 +1,115 @@
+"""Spreadsheets: xlsx, xls and ods, read by calamine."""
+
+import io
+import re
+import zipfile
+from typing import IO, Any
+from xml.parsers import expat
+
+from mpfa.tables.cells import holds_number
+from mpfa.tables.findings import Findings
+from mpfa.tables.grid import Sheet, sheet_of_rows
+from mpfa.tables.limits import Limits
+from mpfa.tables.options import ReadOptions
+from mpfa.tables.table import counted
+
+MARKUP_ALLOWANCE = 5
+"""A workbook's XML may be this many times the limit on file size: it spends about 40 bytes on a number."""
+
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'][^>]*(?<!/)>""")
+
+
+def read_workbook(data: bytes, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
+    """The chosen sheet, or else the first that holds a block of numbers, passing over a cover or a read-me."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
+        entries = [entry for entry in workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
+        entries.sort(key=lambda entry: entry.visible != SheetVisibleEnum.Visible)
+        findings.offer_sheets([entry.name for entry in entries], options.sheet, "sheet")
+        findings.sheet = options.sheet
+        fallback = None
+        for name in findings.sheets if options.sheet is None else [options.sheet]:
+            source, own = workbook.get_sheet_by_name(name), Findings()
+            limits.check_cells(source.height * source.width)
+            rows, start = source.to_python(), source.start or (0, 0)
+            _spread_merged_cells(rows, start, source.merged_cell_ranges or [], own)
+            sheet = sheet_of_rows(rows, options, own, first=start[0] + 1)
+            per_row = holds_number(sheet.states).sum(axis=1)
+            if (per_row >= 2).sum() >= 2:
+                fallback = per_row.sum(), name, sheet, own
+                break
+            if fallback is None or per_row.sum() > fallback[0]:
+                fallback = per_row.sum(), name, sheet, own
+    assert fallback is not None
+    _, name, sheet, own = fallback
+    findings.choose_sheet(name, options.sheet, "sheet")
+    findings.notes += own.notes
+    return sheet
+
+
+def _spread_merged_cells(rows: list[list[Any]], start: tuple[int, int], ranges: list[Any], findings: Findings) -> None:
+    """A merged cell stores its value once. Repeat it downwards, and a number sideways too, but not a title."""
+    spread = 0
+    for (top, left), (bottom, right) in ranges:
+        top, bottom, left, right = top - start[0], bottom - start[0], left - start[1], right - start[1]
+        if not (0 <= top < len(rows) and 0 <= left < len(rows[top])) or (value := rows[top][left]) == "":
+            continue
+        count = 1 if isinstance(value, str) else len(rows[top][left : right + 1])
+        for row in rows[top : bottom + 1]:
+            row[left : left + count] = [value] * count
+        spread += bottom > top or count > 1
+    if spread:
+        findings.notes.append(f"Repeated the value of {counted(spread, 'merged range')} in each of its cells.")
+
+
+def check_extent(archive: zipfile.ZipFile, limits: Limits) -> None:
+    """Refuse a sheet that spans too many cells before calamine, which allocates the whole rectangle, sees it."""
+    for member in archive.infolist():
+        with archive.open(member) as stream:
+            if member.filename == "content.xml":
+                _OpenDocumentExtent(limits).check(stream)
+            elif member.filename.lower().endswith(".xml"):
+                _check_excel_extent(stream, limits)
+
+
+def _check_excel_extent(stream: IO[bytes], limits: Limits) -> None:
+    height = width = 0
+    carried = b""
+    while block := stream.read(1_000_000):
+        if found := _FILLED_CELL.findall(carried + block):
+            columns, rows = map(set, zip(*found, strict=True))
+            height = max(height, *map(int, rows))
+            width = max(width, *map(_column_number, columns))
+            limits.check_cells(height * width)
+        carried = block[-1000:]
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
+
+
+class _OpenDocumentExtent:
+    """Counts an ods file's cells, where one element can stand for millions. All sheets are loaded, so all count."""
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.earlier = self.row = self.column = self.height = self.width = 0
+
+    def check(self, stream: IO[bytes]) -> None:
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = self._start
+        parser.ParseFile(stream)
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in ("table:table-cell", "table:covered-table-cell"):
+            self.column += int(attributes.get("table:number-columns-repeated", 1))
+            if "office:value-type" in attributes or "office:value" in attributes or "table:formula" in attributes:
+                self.height, self.width = self.row, max(self.width, self.column)
+                self.limits.check_cells(self.earlier + self.height * self.width)
+        elif tag == "table:table-row":
+            self.row += int(attributes.get("table:number-rows-repeated", 1))
+            self.column = 0
+        elif tag == "table:table":
+            self.earlier += self.height * self.width
+            self.row = self.height = self.width = 0
