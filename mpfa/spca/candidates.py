@@ -67,6 +67,17 @@ class Moves:
         first = np.unique(self.keys(batch)[order], return_index=True)[1]
         return batch[order[np.sort(first)[:count]]]
 
+    def diverse(self, batch: Candidates, count: int, overlap: float) -> Candidates:
+        """The `count` best candidates, best first, of those that share under `overlap` of a better one's variables."""
+        batch = batch[np.argsort(-batch.variances, kind="stable")]
+        used = np.zeros(len(self.diagonal), bool)
+        used[batch.supports] = True
+        columns = np.cumsum(used) - 1
+        members = np.zeros((len(batch), columns[-1] + 1), np.float32)
+        members[np.arange(len(batch))[:, None], columns[batch.supports]] = 1.0
+        alike = members @ members.T - self.forced >= overlap * (batch.size - self.forced)
+        return batch[np.flatnonzero(~np.tril(alike, -1).any(axis=1))[:count]]
+
     def refit(self, batch: Candidates, steps: int = 2) -> Candidates:
         """Move the loadings towards the top eigenvector on each support, by gradient steps with exact line search."""
         multiply = self.covariance.on_supports(batch.supports)

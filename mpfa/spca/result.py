@@ -1,9 +1,12 @@
 """The answer to a sparse PCA: the best component of every size, and all that can be asked of it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from numbers import Real
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from mpfa.arrays import Array, Progress
 from mpfa.errors import InputError
@@ -18,13 +21,12 @@ from mpfa.tables import Table, read_table
 from mpfa.tables.table import counted, listed
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
-
     from mpfa.engine.front import Front
     from mpfa.engine.survey import Survey
 
 MOST_COMPONENTS = 10
 _EXHAUSTED = 1e-10
+_MOST_SEEDS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,8 +115,8 @@ class SparsePCA:
         self,
         choice: int | Choice,
         *,
-        include: "str | Iterable[str]" = (),
-        exclude: "str | Iterable[str]" = (),
+        include: str | Iterable[str] = (),
+        exclude: str | Iterable[str] = (),
         progress: Progress | None = None,
     ) -> "SparsePCA":
         """Fix this component, and find the choices for the next in the variance that it leaves unexplained."""
@@ -150,13 +152,18 @@ class SparsePCA:
         """Explore the continuous curve of (-x'Sx, smoothed l1 norm), on the variables that are not ruled out."""
         from mpfa.spca.curve import survey_curve
 
-        ruled_out = set(self.settings.exclude)
-        allowed = [index for index, name in enumerate(self.variables) if name not in ruled_out]
-        factor = _remaining(
-            table_covariance(self.table, self.settings.center, self.settings.scale), self.earlier
-        ).factor
-        seeds = [choice.loadings[allowed] for choice in self.choices]
-        return survey_curve(factor[:, allowed], alpha, seeds=seeds, progress=progress)
+        covariance = table_covariance(self.table, self.settings.center, self.settings.scale)
+        factor = _remaining(covariance, self.earlier).factor[:, self._allowed]
+        seeds = self._curve_points(self.choices[:: -(-len(self.choices) // _MOST_SEEDS)])
+        return survey_curve(factor, alpha, seeds=seeds, progress=progress)
+
+    def front_position(self, choice: int | Choice, alpha: float | None = None) -> tuple[float, float]:
+        """The two objectives of a choice, to set it beside the continuous front."""
+        from mpfa.spca.objective import SparseProblem
+
+        chosen = self.choice(choice)
+        point = self._curve_points([chosen])
+        return -chosen.variance, float(SparseProblem(point, alpha).values(point)[0, 1])
 
     @cached_property
     def front(self) -> "Front":
@@ -188,6 +195,14 @@ class SparsePCA:
     @property
     def _complete(self) -> bool:
         return self.sizes[-1] == len(self.variables) - len(self.settings.exclude)
+
+    @cached_property
+    def _allowed(self) -> Array:
+        ruled_out = set(self.settings.exclude)
+        return np.flatnonzero([name not in ruled_out for name in self.variables])
+
+    def _curve_points(self, choices: Iterable[Choice]) -> Array:
+        return np.array([choice.loadings[self._allowed] for choice in choices])
 
     @property
     def _earlier_stages(self) -> list[tuple[SparseSettings, int]]:
@@ -223,9 +238,9 @@ def sparse_pca(
     center: bool = True,
     scale: bool = True,
     max_variables: int = 100,
-    include: "str | Iterable[str]" = (),
-    exclude: "str | Iterable[str]" = (),
-    accepted: "Iterable[int]" = (),
+    include: str | Iterable[str] = (),
+    exclude: str | Iterable[str] = (),
+    accepted: Iterable[int] = (),
     progress: Progress | None = None,
     **reader_options: Any,
 ) -> SparsePCA:
@@ -282,7 +297,7 @@ def _analyse(
     )
 
 
-def _remaining(covariance: Covariance, earlier: "Iterable[Choice]") -> Covariance:
+def _remaining(covariance: Covariance, earlier: Iterable[Choice]) -> Covariance:
     for choice in earlier:
         if choice.share_of_total > _EXHAUSTED**2:
             covariance = covariance.deflated(choice.loadings)

@@ -16,20 +16,23 @@ from mpfa.spca.covariance import Covariance, Spectrum
 
 _LADDER_RATIO = 1.4
 _NEIGHBOURS = 4
+_CONTESTED = 0.95
+_SAME_GROUP = 0.8
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How widely to search: starts for each rung of the ladder, rounds of exchanges, beam width and sweeps."""
+    """How widely to search."""
 
-    starts: int
-    rounds: int
-    width: int
-    sweeps: int
+    starts: int  # on each rung of the ladder; fewer for large sizes
+    rounds: int  # of exchanges for each start
+    passes: int  # over the ladder
+    width: int  # of the beam
+    sweeps: int  # through every size
 
 
-THOROUGH = Effort(starts=160, rounds=6, width=8, sweeps=8)
-QUICK = Effort(starts=24, rounds=3, width=1, sweeps=2)
+THOROUGH = Effort(starts=160, rounds=6, passes=5, width=8, sweeps=8)
+QUICK = Effort(starts=32, rounds=4, passes=1, width=2, sweeps=2)
 
 
 def search_supports(
@@ -40,13 +43,9 @@ def search_supports(
     beams = _Beams(moves, effort.width)
     smallest = max(1, forced)
     beams.offer(_smallest_candidates(moves, effort.width))
-    carried = None
-    for size in _ladder(smallest, limit):
-        starts = [_companion_starts(moves, companions, size, effort), _spectral_starts(moves, spectrum, size)]
-        if carried is not None:
-            starts.append(moves.grow(carried, size - carried.size))
-        carried = _scout(moves, join(starts), effort)
-        beams.offer(carried)
+    scouts = _Scouts(moves, spectrum, companions, effort)
+    for batch in scouts.explore(_ladder(smallest, limit)):
+        beams.offer(batch)
     for sweep in range(effort.sweeps):
         if sweep % 2:
             for size in range(limit, smallest, -1):
@@ -55,6 +54,73 @@ def search_supports(
             for size in range(smallest, limit):
                 beams.extend(size, +1)
     return [beams.leader(size) for size in range(smallest, limit + 1)]
+
+
+class _Scouts:
+    """Many starts on a few sizes, each improved by exchanges, with more starts where unrelated groups nearly tie."""
+
+    def __init__(self, moves: Moves, spectrum: Spectrum, companions: Companions, effort: Effort) -> None:
+        self._moves = moves
+        self._spectrum = spectrum
+        self._companions = companions
+        self._effort = effort
+
+    def explore(self, ladder: list[int]) -> list[Candidates]:
+        """The best distinct candidates on each rung. Passes go up and down in turn, carrying their finds along."""
+        found: dict[int, Candidates] = {}
+        for number in range(self._effort.passes):
+            carried = None
+            for size in reversed(ladder) if number % 2 else ladder:
+                if not number or self._contested(found[size]):
+                    starts = [self._starts(size, number)]
+                    if carried is not None:
+                        starts.append(self._resized(carried, size))
+                    finds = [self._improve(join(starts)), *([found[size]] if number else [])]
+                    found[size] = self._moves.diverse(join(finds), 3 * self._effort.width, _SAME_GROUP)
+                carried = found[size]
+        return list(found.values())
+
+    def _contested(self, batch: Candidates) -> bool:
+        rivals = self._moves.diverse(batch, 3, 0.5)
+        return len(rivals) == 3 and rivals.variances[-1] > _CONTESTED * rivals.variances[0]
+
+    def _resized(self, batch: Candidates, size: int) -> Candidates:
+        if size > batch.size:
+            return self._moves.grow(batch, size - batch.size)
+        return self._moves.shrink(batch, batch.size - size)
+
+    def _starts(self, size: int, number: int) -> Candidates:
+        """Single variables with their closest companions, the most promising first; and the leading eigenvectors."""
+        moves, companions = self._moves, self._companions
+        variances = moves.diagonal[companions.variables]
+        promise = variances + np.square(companions.strengths[:, : size - 1]).sum(axis=1) / np.maximum(variances, 1e-12)
+        count = max(4, int(self._effort.starts * min(1.0, (4 / size) ** 0.5)))
+        ranking = companions.variables[np.argsort(-promise, kind="stable")]
+        generator = np.random.default_rng([size, number])
+        places = np.arange(number * count, (number + 1) * count)
+        # Some come from far down the ranking, whose top can be filled by one large group.
+        places = np.union1d(places, (len(ranking) ** generator.uniform(0.6, 1, count // 4)).astype(int))
+        vectors = moves.covariance.rows(ranking[places[places < len(ranking)]])
+        rank = len(self._spectrum.values)
+        mixtures = generator.standard_normal((rank, rank)) if number else np.eye(rank)
+        spectral = (mixtures @ self._spectrum.vectors).astype(vectors.dtype)
+        return _truncated(moves, np.concatenate([vectors, spectral]), size)
+
+    def _improve(self, batch: Candidates) -> Candidates:
+        """Let variables in and the weakest out again, with smaller exchanges and fewer survivors each round."""
+        moves, effort = self._moves, self._effort
+        active = batch = moves.diverse(batch, len(batch), _SAME_GROUP)
+        survivors = len(batch)
+        for number in range(effort.rounds):
+            count = min(max(1, batch.size // (3 + number)), len(moves.diagonal) - batch.size)
+            if not count or not len(active):
+                break
+            changed = moves.shrink(moves.grow(active, count), count)
+            survivors = max(effort.width, survivors * 2 // 3)
+            batch = moves.diverse(join([batch, changed]), max(survivors, 3 * effort.width), _SAME_GROUP)
+            active = changed[changed.variances > active.variances * (1 + 1e-5)]
+            active = moves.diverse(active, survivors, _SAME_GROUP)
+        return batch
 
 
 class _Beams:
@@ -95,23 +161,6 @@ def _ladder(smallest: int, limit: int) -> list[int]:
     return sizes[1:]
 
 
-def _scout(moves: Moves, batch: Candidates, effort: Effort) -> Candidates:
-    """Improve the starts by letting variables in and the weakest out again, with fewer survivors each round."""
-    batch = moves.best(batch, len(batch))
-    survivors = len(batch)
-    carried = max(effort.width, survivors // 4)
-    active = batch
-    for round_number in range(effort.rounds):
-        count = min(max(1, batch.size // (3 + round_number)), len(moves.diagonal) - batch.size)
-        if not count or not len(active):
-            break
-        changed = moves.shrink(moves.grow(active, count), count)
-        survivors = max(effort.width, survivors * 2 // 3)
-        batch = moves.best(join([batch, changed]), max(survivors, carried))
-        active = moves.best(changed[changed.variances > active.variances * (1 + 1e-5)], survivors)
-    return batch[:carried]
-
-
 def _smallest_candidates(moves: Moves, count: int) -> Candidates:
     if moves.forced:
         support = np.arange(moves.forced)
@@ -119,19 +168,6 @@ def _smallest_candidates(moves: Moves, count: int) -> Candidates:
         return Candidates(support[None], loadings[None], np.array([variance], loadings.dtype))
     variables = np.argsort(-moves.diagonal, kind="stable")[:count]
     return Candidates(variables[:, None], np.ones_like(moves.diagonal[variables, None]), moves.diagonal[variables])
-
-
-def _companion_starts(moves: Moves, companions: Companions, size: int, effort: Effort) -> Candidates:
-    """Supports made of one variable and its closest companions, for the variables where that promises most."""
-    variances = moves.diagonal[companions.variables]
-    promise = variances + np.square(companions.strengths[:, : size - 1]).sum(axis=1) / np.maximum(variances, 1e-12)
-    count = max(4, int(effort.starts * min(1.0, (4 / size) ** 0.5)))
-    variables = companions.variables[np.argsort(-promise, kind="stable")[:count]]
-    return _truncated(moves, moves.covariance.rows(variables), size)
-
-
-def _spectral_starts(moves: Moves, spectrum: Spectrum, size: int) -> Candidates:
-    return _truncated(moves, spectrum.vectors.astype(moves.diagonal.dtype), size)
 
 
 def _truncated(moves: Moves, vectors: Array, size: int) -> Candidates:
