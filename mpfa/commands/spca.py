@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mpfa.commands.front import front_as_json
-from mpfa.commands.table_options import _names, add_table_arguments, read_options
+from mpfa.commands.table_options import add_table_arguments, name_list, read_options
 from mpfa.errors import InputError
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     one("--size", type=int, metavar="K", help="keep at most K variables")
     one("--share", type=share, metavar="S", help="keep this share of the full component, such as 0.9 or 90%%")
     add = choosing.add_argument
-    add("--force-in", type=_names, action="extend", default=[], metavar="A,B", help="keep these in every choice")
-    add("--rule-out", type=_names, action="extend", default=[], metavar="A,B", help="keep these in no choice")
+    add("--force-in", type=name_list, action="extend", default=[], metavar="A,B", help="keep these in every choice")
+    add("--rule-out", type=name_list, action="extend", default=[], metavar="A,B", help="keep these in no choice")
     add("--compare", type=sizes, default=[], metavar="K,K", help="compare up to four sizes")
     add("--accept", type=sizes, default=[], metavar="K,K", help="sizes of earlier components; shows the next one")
 

@@ -20,7 +20,7 @@ def add_table_arguments(parser: argparse.ArgumentParser) -> None:
         ("--include", "use these too, though they look like identifiers or labels"),
         ("--exclude", "do not use these as variables"),
     ):
-        add(name, type=_names, action="extend", metavar="A,B", help=words)
+        add(name, type=name_list, action="extend", metavar="A,B", help=words)
     add("--missing", choices=("mean", "drop"), default="mean", help="fill missing cells (default), or drop their rows")
     add("--encoding", metavar="NAME", help="text encoding, such as utf-8 or cp1250")
     add("--delimiter", metavar="MARK", help="comma, semicolon, tab, space, pipe or one punctuation mark")
@@ -34,6 +34,6 @@ def read_options(arguments: argparse.Namespace) -> "ReadOptions":
     return ReadOptions(**{name: value for name, value in given.items() if value is not None})
 
 
-def _names(text: str) -> list[str]:
+def name_list(text: str) -> list[str]:
     """Names between commas; one that holds a comma goes in double quotes."""
     return [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row]

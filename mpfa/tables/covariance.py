@@ -139,7 +139,7 @@ def build_matrix_table(square: Square, names: list[str], wanted: list[bool], not
 def _symmetric(values: Array, names: list[str], notes: list[str]) -> Array:
     def pair(faults: Array) -> tuple[int, int, str]:
         row, column = divmod(int(faults.argmax()), len(values))
-        return row, column, f"{quoted(names[row])} and {quoted(names[column])}"
+        return row, column, f"{quoted(names[row])} and {'itself' if row == column else quoted(names[column])}"
 
     if (gaps := np.isnan(values)).any():
         values = np.where(gaps, values.T, values)

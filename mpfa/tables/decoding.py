@@ -18,15 +18,14 @@ _MARKS = (
 _WESTERN = ["cp1252", "cp1250", "mac_roman", "cp850"]
 _NON_LATIN = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256", "cp874", "koi8_r"]
 _SAMPLE_BYTES = 4096
-_NOT_A_TABLE = "This file is not a table in a known format; save it as CSV, xlsx, ods, npy, mat or Matrix Market."
 
 
 def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     """The text, with every kind of line end turned into a newline."""
     declared = encoding or _marked(data)
     findings.encoding = declared or "utf-8"
-    if not declared and len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:_SAMPLE_BYTES])) > 2:
-        raise TableError(_NOT_A_TABLE)
+    if not declared and len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:_SAMPLE_BYTES].rstrip(b"\0"))) > 2:
+        raise TableError("This is not a table in a known format; save it as CSV, xlsx, ods, npy, mat or Matrix Market.")
     try:
         text = data.decode(findings.encoding)
     except UnicodeError as error:
@@ -38,7 +37,8 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
         text = _decode_legacy(data, start, findings)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
-        raise TableError(_NOT_A_TABLE, "encoding")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise TableError(f"Row {line} holds a zero byte; save the file again as CSV, or set the encoding.", "encoding")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -81,5 +81,6 @@ def _oddities(text: str) -> int:
     odd = text.count("\ufffd")
     for before, character, after in zip(f" {text}", text, f"{text[1:]} ", strict=False):
         if not character.isascii() and character not in "’´–—·×°\xa0":
-            odd += before.islower() and (character.isupper() or (not character.isalpha() and after.isalpha()))
+            odd += before.islower() and character.isupper()
+            odd += before.isalpha() and after.isalpha() and not character.isalpha()
     return odd

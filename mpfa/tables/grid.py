@@ -24,6 +24,7 @@ class Sheet:
     fetch: the text at the given rows and columns.
     lines: the number by which the user knows each row.
     fields: for text, the number of fields on each line.
+    prose: for text, the early rows whose commas may be a sentence's.
     header, row_names: what the format itself says about its first row and column; None if it does not say.
     """
 
@@ -32,6 +33,7 @@ class Sheet:
     fetch: Callable[[list[int], list[int]], list[list[str]]]
     lines: Array
     fields: Array | None = None
+    prose: tuple[int, ...] = ()
     header: bool | None = None
     row_names: bool | None = None
 

@@ -32,6 +32,8 @@ def guess_header(grid: Grid) -> bool:
     top, below = grid.numbers([0], numbers)[0], grid.numbers(slice(1, _SAMPLE_ROWS), numbers)
     if len(top) == len(grid.rows) and np.allclose(top, grid.numbers(columns=[int(numbers.argmax())])[:, 0]):
         return False  # The first row of a symmetric matrix.
+    if words.any() and is_counter(top):
+        return True
     return _is_axis(top, below[np.isfinite(below).any(axis=1)])
 
 
@@ -48,7 +50,8 @@ def _is_axis(top: Array, below: Array) -> bool:
         return True
     if whole_alone and (len(top) >= 4 or (_even(top) and (len(top) == 3 or tuple(top) == (0, 1)))):
         return True
-    if len(top) >= 5 and _even(top) and _even(below).mean() < 0.2:
+    numbering = len(top) >= 3 and top[0] == 0 and is_counter(top)  # What pandas writes for unnamed columns.
+    if (numbering or (len(top) >= 5 and _even(top))) and _even(below).mean() < 0.2:
         return True
     if len(top) >= 8 and _ordered(below).mean() < 0.2:
         return True

@@ -1,6 +1,7 @@
 """From a sheet to a body of cells with a name for each column, samples in rows."""
 
 import dataclasses
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,7 +42,7 @@ def find_layout(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layou
     if sheet.header is None:
         grid = trim(grid, options, findings)
     header = sheet.header if options.header is None or sheet.header else options.header
-    short = header is not False and _is_one_field_short(grid)
+    short = header is not False and _is_one_field_short(grid, findings.delimiter)
     if header is None:
         header = short or guess_header(grid)
         if not header:
@@ -59,7 +60,7 @@ def find_layout(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layou
     return Layout(grid.take(slice(1, None)), written, short or sheet.row_names, fields)
 
 
-def _is_one_field_short(grid: Grid) -> bool:
+def _is_one_field_short(grid: Grid, delimiter: str | None) -> bool:
     fields = grid.sheet.fields
     if fields is None or len(grid.rows) < 2 or len(grid.columns) < 2 or grid.states[0, -1] != EMPTY:
         return False
@@ -69,6 +70,8 @@ def _is_one_field_short(grid: Grid) -> bool:
     triangle = len(counts) > 2 and (abs(np.diff(counts[1:])) == 1).all()
     if not triangle and (grid.states[1:, -1] != EMPTY).mean() <= 0.5:
         return False
+    if delimiter == "," and (np.diff(grid.numbers(slice(1, None), [0])[:, 0]) < 0).any():
+        return False  # More likely a decimal comma that was split than rows out of order.
     names = grid.take(slice(1, None)).column(0)
     words = (grid.states[0] == TEXT).any() or (grid.states[1:, 0] == TEXT).all()
     return bool(words) and len(set(names)) == len(names)
@@ -119,7 +122,11 @@ def orient(layout: Layout, options: ReadOptions, findings: Findings) -> Layout:
     wordy = text_rows(layout.body.states)
     if options.transpose:
         return _transpose(layout, layout.body.take(~wordy), findings)
-    count = int(wordy.argmin()) if findings.header and wordy.any() and layout.body.sheet.header is None else 0
+    if not findings.header or layout.body.sheet.header is not None or len(wordy) < 2:
+        return layout
+    if not holds_number(layout.body.states[0]).any():  # A rule, or a row of units that has none to give.
+        wordy[0] |= all(re.fullmatch("[-–—]+", text) for text in layout.body.row(0))
+    count = int(wordy.argmin())
     if not count:
         return layout
     text = next(filter(None, layout.body.row(0)), "")

@@ -10,6 +10,7 @@ from typing import IO, Any
 import numpy as np
 
 from mpfa.tables.findings import Findings
+from mpfa.tables.isolated import decode_apart
 from mpfa.tables.limits import Limits
 from mpfa.tables.memory import check_shape
 from mpfa.tables.table import TableError
@@ -58,20 +59,22 @@ def load_npz(archive: zipfile.ZipFile, wanted: str | None, limits: Limits, findi
     if layout not in ("csr", "csc"):
         raise TableError("This layout of sparse matrix is not read; save it in CSR, CSC or COO form.")
     build = sparse.csr_array if layout == "csr" else sparse.csc_array
-    return _checked(build((load("data"), load("indices"), load("indptr")), shape))
+    matrix = build((load("data"), load("indices"), load("indptr")), shape)
+    matrix.check_format(full_check=True)  # Otherwise SciPy trusts the indices.
+    return matrix
 
 
 def load_mat(data: bytes, wanted: str | None, limits: Limits, findings: Findings) -> Any:
     if data.startswith(b"MATLAB 7.3"):
         raise TableError("MATLAB 7.3 files are not read; save it again with save(name, '-v7'), or as CSV.")
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
 
     if data.startswith(b"MATLAB"):
         _check_mat_expansion(data, limits)
     shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(data)) if kind.startswith(_MATLAB_NUMBERS)}
     name = _choose(shapes, wanted, findings)
     check_shape(shapes[name], limits)
-    return _checked(loadmat(io.BytesIO(data), variable_names=[name])[name])
+    return decode_apart("matlab", data, name)
 
 
 def _check_mat_expansion(data: bytes, limits: Limits) -> None:
@@ -102,10 +105,3 @@ def _choose(shapes: dict[str, tuple[int, ...]], wanted: str | None, findings: Fi
     name = wanted or max(shapes, key=lambda name: (len(shapes[name]) == 2, math.prod(shapes[name])))
     findings.choose_sheet(name, wanted, "array")
     return name
-
-
-def _checked(matrix: Any) -> Any:
-    """SciPy trusts a compressed sparse matrix's indices unless it is asked to check them."""
-    if hasattr(matrix, "check_format"):
-        matrix.check_format(full_check=True)
-    return matrix

@@ -130,7 +130,9 @@ def _role_notes(layout: Layout, columns: Sequence[Column], guesses: Sequence[Gue
     mixed: list[str] = []
     numbers = holds_number(layout.body.states).sum(axis=0)
     for position, (column, guess) in enumerate(zip(columns, guesses, strict=True)):
-        if column.role == "variable" or guess.role == "variable":
+        if "variable" in (column.role, guess.role):
+            if guess.reason and column.role == guess.role:
+                notes.append(f"The variable {quoted(column.name)} {guess.reason}; exclude it if it is an identifier.")
             continue
         subject = f"The column {quoted(column.name)}" if layout.written[position] else f"Column {position + 1}"
         use = {"row names": "names the rows", "label": "is a label"}.get(column.role, "is not used")

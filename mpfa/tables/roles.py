@@ -22,18 +22,19 @@ _IDENTIFIER = re.compile(
 )
 _PERHAPS_IDENTIFIER = re.compile(
     r"(?i)index|idx|level_0|row([ _.]?names?)?|#|n[or°º]\.?|№|obs(ervation)?|sample|subject|patient|participant"
-    r"|respondent|case|record|name|key|gene|probe|date|datum|timestamp"
+    r"|respondent|case|record|name|key|gene|probe"
 )
 _UNNAMED = re.compile(r"Unnamed: [0-9]+(\.[0-9]+)?|\.\.\.1|__index_level_0__")
 _CLASS = re.compile(
     r"(?i)(.*[ _.-])?(class|label|target|group|cluster|category|species|cultivar)|classes|labels|klasse|gruppe"
     r"|type|outcome|diagnosis|batch|treatment|condition"
 )
+_DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|datum|timestamp)")
 _DATE = re.compile(r"[0-9]{1,4}[-/. ]+\w{1,9}[-/., ]+[0-9]{1,4}\b|[A-Z][a-z]{2,8} [0-9]{1,2}, [0-9]{4}")
 
 
 class Guess(NamedTuple):
-    """`reason` completes "it ..." for a numeric column that is not used as a variable."""
+    """`reason` completes "it ..." for a numeric column that is no variable, or perhaps should be none."""
 
     role: Role
     numeric: bool
@@ -60,10 +61,13 @@ def guess_roles(body: Grid, written: Sequence[str], row_names: bool | None) -> l
         elif first and (row_names or _UNNAMED.fullmatch(name) or (not name and _others_named(written))):
             guess = Guess("row names", numeric, "has no name of its own, like a saved index" if not row_names else "")
         elif not numeric or (words[column] and _IDENTIFIER.fullmatch(name)):
-            names_rows = not named and (first or is_identifier_name(name)) and _can_name_rows(body, column, name)
+            likely = first or (column < 10 and is_identifier_name(name))
+            names_rows = likely and not named and _can_name_rows(body, column, name)
             guess = Guess("row names" if names_rows else "label", False)
+        elif _DATE_NAME.fullmatch(name):
+            guess = Guess("label", True, "is named like a date")
         elif first or _CLASS.fullmatch(name) or _UNNAMED.fullmatch(name) or is_identifier_name(name):
-            guess = _guess_numeric(body.numbers(columns=[column])[:, 0], name, first)
+            guess = _guess_numeric(body.take(columns=[column]), name, first)
         else:
             guess = Guess("variable", True)
         if guess.role == "row names" and named:
@@ -82,7 +86,8 @@ def _can_name_rows(body: Grid, column: int, name: str) -> bool:
     return len(set(texts)) == len(texts) and not _CLASS.fullmatch(name) and not _DATE.match(texts[0])
 
 
-def _guess_numeric(values: Array, name: str, first: bool) -> Guess:
+def _guess_numeric(column: Grid, name: str, first: bool) -> Guess:
+    values = column.numbers()[:, 0]
     known = values[np.isfinite(values)]
     if not len(known) or (known != known.round()).any():
         return Guess("variable", True)
@@ -96,6 +101,10 @@ def _guess_numeric(values: Array, name: str, first: bool) -> Guess:
     # A short run such as 1, 2, 3 may well be measurements.
     if first and len(values) >= (10 if name and name != "X" else 5) and is_counter(values):
         return Guess("row names", True, "only counts the rows")
+    if first and distinct and any(re.fullmatch("0[0-9]{2,}", text) for text in column.take(slice(100)).column(0)):
+        return Guess("row names", True, "holds codes with leading zeros")
+    if first and distinct and len(values) >= 20 and column.sheet.header is not False:
+        return Guess("variable", True, "holds whole numbers that never repeat")
     return Guess("variable", True)
 
 

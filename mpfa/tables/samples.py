@@ -18,7 +18,7 @@ _LARGEST = 1e150
 _MISSING_CODES = (-999, -9999, -99999, -999.25, -9999.9)
 
 
-def checked_numbers(block: Grid, names: Sequence[str], notes: list[str]) -> Array:
+def checked_numbers(block: Grid, names: Sequence[str], notes: list[str], headed: bool = True) -> Array:
     """The numbers of a block, NaN where missing. Anything else in it is refused, by row and column."""
 
     def refuse(faults: Array, cause: str, option: str = "exclude") -> TableError:
@@ -34,6 +34,10 @@ def checked_numbers(block: Grid, names: Sequence[str], notes: list[str]) -> Arra
         if faults[row].sum() > 1 and not holds_number(states[row]).any():
             remedy = "remove the row, or transpose the table if it holds labels"
             raise refuse(faults, "is in a row of text{}; " + remedy, "header" if row == 0 else "transpose")
+        if row == 0 and not headed:
+            raise refuse(
+                faults, "is not a number{}; correct it or, if the row holds names, set the header option", "header"
+            )
         raise refuse(faults, "is not a number{}; correct it, empty the cell or exclude the column")
     if (faults := states == OTHER_MARK).any():
         raise refuse(
@@ -57,12 +61,12 @@ def build_data_table(layout: Layout, columns: Sequence[Column], options: ReadOpt
     if not used:
         raise _no_variables(options, findings)
     names = [columns[position].name for position in used]
-    values = checked_numbers(body.take(columns=used), names, notes)
-    missing: Array = np.isnan(values)
+    values = checked_numbers(body.take(columns=used), names, notes, findings.header is not False or options.transpose)
+    missing = np.isnan(values)
     if (hollow := missing.all(axis=0)).any():
         name = names[hollow.argmax()]
         raise TableError(f"The column {quoted(name)} holds no numbers; exclude it.", "exclude", name)
-    kept: Array = ~missing.any(axis=1) if options.missing == "drop" else ~missing.all(axis=1)
+    kept = ~np.asarray(missing.any(axis=1) if options.missing == "drop" else missing.all(axis=1))
     if kept.sum() < 2:
         if options.missing == "drop" and len(kept) >= 2:
             raise TableError("Fewer than two rows are complete; set the missing option to mean.", "missing")
@@ -75,7 +79,7 @@ def build_data_table(layout: Layout, columns: Sequence[Column], options: ReadOpt
     if coded := [code for code in _MISSING_CODES if np.isin(code, np.fmin.reduce(values))]:
         notes.append(f"Kept {coded[0]} as a number; if it stands for a missing value, empty those cells.")
     if filled := int(missing.sum()):
-        gapped: Array = missing.any(axis=0)
+        gapped = np.asarray(missing.any(axis=0))
         means = np.zeros(len(names))
         means[gapped] = np.nanmean(values[:, gapped], axis=0)
         # The mean of equal numbers can differ from them by rounding, which would hide a constant column.

@@ -50,7 +50,7 @@ def read_text(data: bytes, options: ReadOptions, limits: Limits, findings: Findi
         limits.check_variables(width - _LABEL_ALLOWANCE)
 
     # From the end, so that a title or a header of wavelengths has no say.
-    marked = (record for record in reversed(records) if delimiter != "," or '"' in record and "," in record)
+    marked = (record for record in reversed(records) if delimiter != "," or '"' in record)
     cells = (cell for record in marked for cell in split(record, delimiter))
     findings.decimal = decimal = options.decimal or guess_decimal(cells, delimiter, findings.notes)
 
@@ -70,7 +70,10 @@ def read_text(data: bytes, options: ReadOptions, limits: Limits, findings: Findi
         values, kinds = read_cells(chunk, decimal)
         numbers[start : start + step] = values.reshape(-1, width)
         states[start : start + step] = kinds.reshape(-1, width)
-    return Sheet(numbers, states, fetch, kept + 1, fields)
+    prose = tuple(
+        row for row, record in enumerate(records[:200]) if re.match(rf'[^"]*?{re.escape(delimiter)} \S', record)
+    )
+    return Sheet(numbers, states, fetch, kept + 1, fields, prose)
 
 
 def split(record: str, delimiter: str) -> list[str]:
@@ -148,7 +151,7 @@ def _blank_comments(lines: list[str], delimiter: str, findings: Findings) -> Non
                 continue
             if _count_fields(bare := _COMMENT.sub("", line, count=1), delimiter) == len(cells):
                 lines[index] = bare
-                findings.notes.append(f"Took the names from the comment in row {index + 1}.")
+                findings.notes.append(f"Read the comment in row {index + 1} as the top of the table.")
                 continue
         lines[index] = ""
         skipped += 1

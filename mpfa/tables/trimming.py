@@ -62,12 +62,23 @@ def _without_titles(grid: Grid, options: ReadOptions, findings: Findings) -> Gri
     gaps = np.flatnonzero(np.diff(grid.sheet.lines[grid.rows[: end + 1]]) > 1)
 
     wide = filled + (head[:, 0] == EMPTY) > typical_filled / 2
+    if findings.delimiter == "," and end and not (gaps == end - 1).any() and 1 < filled[end - 1] == typical_filled / 2:
+        # Twice as many whole numbers as names: decimal commas were split, and the rows must be refused as too long.
+        wide[end - 1] = not (grid.numbers([end]) % 1 > 0).any()
     candidates = [row for row in range(end) if words[row] > numbers[row] and wide[row]]
     if candidates and options.header is not False:
         fullest = max(filled[candidates])
         block = max((gap + 1 for gap in gaps if gap < candidates[-1]), default=0)
         candidates = [row for row in candidates if row >= block]
-        header = max(candidates, key=lambda row: len(set(grid.row(row)) - {""}))
+        # A title may have as many fields as the header; but it is prose, or longer than the rows of numbers.
+        header = max(
+            candidates,
+            key=lambda row: (
+                filled[row] <= (with_numbers != EMPTY).any(axis=0).sum(),
+                grid.rows[row] not in grid.sheet.prose,
+                len(set(grid.row(row)) - {""}),
+            ),
+        )
         above = [row for row in candidates if row < header and filled[row] >= fullest - 1 and options.transpose]
         kept = np.concatenate([[header, *above], np.arange(header + 1, len(grid.rows))])
     else:

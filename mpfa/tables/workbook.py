@@ -1,14 +1,13 @@
 """Spreadsheets: xlsx, xls and ods, read by calamine."""
 
-import io
 import re
 import zipfile
 from typing import IO, Any
 from xml.parsers import expat
 
-from mpfa.tables.cells import holds_number
 from mpfa.tables.findings import Findings
 from mpfa.tables.grid import Sheet, sheet_of_rows
+from mpfa.tables.isolated import decode_apart
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import counted
@@ -20,32 +19,12 @@ _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'
 
 
 def read_workbook(data: bytes, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
-    """The chosen sheet, or else the first that holds a block of numbers, passing over a cover or a read-me."""
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    with CalamineWorkbook.from_filelike(io.BytesIO(data)) as workbook:
-        entries = [entry for entry in workbook.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
-        entries.sort(key=lambda entry: entry.visible != SheetVisibleEnum.Visible)
-        findings.offer_sheets([entry.name for entry in entries], options.sheet, "sheet")
-        findings.sheet = options.sheet
-        fallback = None
-        for name in findings.sheets if options.sheet is None else [options.sheet]:
-            source, own = workbook.get_sheet_by_name(name), Findings()
-            limits.check_cells(source.height * source.width)
-            rows, start = source.to_python(), source.start or (0, 0)
-            _spread_merged_cells(rows, start, source.merged_cell_ranges or [], own)
-            sheet = sheet_of_rows(rows, options, own, first=start[0] + 1)
-            per_row = holds_number(sheet.states).sum(axis=1)
-            if (per_row >= 2).sum() >= 2:
-                fallback = per_row.sum(), name, sheet, own
-                break
-            if fallback is None or per_row.sum() > fallback[0]:
-                fallback = per_row.sum(), name, sheet, own
-    assert fallback is not None
-    _, name, sheet, own = fallback
-    findings.choose_sheet(name, options.sheet, "sheet")
-    findings.notes += own.notes
-    return sheet
+    found = decode_apart("workbook", data, options.sheet, limits.cells)
+    findings.offer_sheets(found["names"], options.sheet, "sheet")
+    findings.choose_sheet(found["name"], options.sheet, "sheet")
+    limits.check_cells(found["cells"])
+    _spread_merged_cells(found["rows"], found["start"], found["merged"], findings)
+    return sheet_of_rows(found["rows"], options, findings, first=found["start"][0] + 1)
 
 
 def _spread_merged_cells(rows: list[list[Any]], start: tuple[int, int], ranges: list[Any], findings: Findings) -> None:

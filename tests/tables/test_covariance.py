@@ -12,6 +12,7 @@ FORMS = {
     "rows in another order": "name,a,b,c\nc,-.2,.3,1\na,1,.5,-.2\nb,.5,1,.3",
     "numbered rows": ",a,b,c\n0,1,.5,-.2\n1,.5,1,.3\n2,-.2,.3,1",
     "from r": "a b c\na 1 .5 -.2\nb .5 1 .3\nc -.2 .3 1",
+    "a rule under the header": "a,b,c\n-,-,-\n1,.5,-.2\n.5,1,.3\n-.2,.3,1",
     "lower": ",a,b,c\na,1,,\nb,.5,1,\nc,-.2,.3,1",
     "upper": ",a,b,c\na,1,.5,-.2\nb,,1,.3\nc,,,1",
     "ragged lower": "a,b,c\n1\n.5,1\n-.2,.3,1",

@@ -42,6 +42,11 @@ def test_years_above_counts():
     assert (table.variables, table.row_names) == (("2019", "2020"), ("Peru", "Chad", "Fiji"))
 
 
+def test_numbered_columns_above_whole_numbers():
+    assert read_table(b"0,1,2\n3,0,5\n1,1,2\n9,4,4\n2,8,1").variables == ("0", "1", "2")
+    assert read_table(b"age,1,2\n30,0,5\n41,1,2\n29,4,4\n52,8,1").variables == ("age", "1", "2")
+
+
 def test_the_header_guess_can_be_overruled():
     assert read_table(b"5,3\n1,2\n4,9\n8,1\n", header=True).variables == ("5", "3")
     assert len(read(pd.DataFrame(VALUES), header=False).values) == 12
@@ -104,6 +109,7 @@ SCATTERED = [31, 18, 44, 27, 65, 52, 23, 39, 70, 58, 47, 20]
         ("colour", ["red", "white"] * 6, "label"),
         ("day", pd.date_range("2024-01-01", periods=12), "label"),
         ("day", [f"{day:02}.02.2024" for day in range(1, 13)], "label"),
+        ("visit date", [45_000 + day for day in SCATTERED], "label"),
         ("smoker", [True, False] * 6, "label"),
     ],
 )
@@ -115,6 +121,16 @@ def test_roles(name, column, role, saved):
     assert (name in table.variables, name in table.labels) == (role == "variable", role == "label")
     assert (table.row_names is not None) == (role == "row names")
     assert any(name in note for note in table.notes) == (role != "variable")
+
+
+def test_codes_with_leading_zeros_name_the_rows():
+    assert read_table(b"code,a,b\n001,1,2\n017,5,1\n230,2,2\n004,1,1").row_names == ("001", "017", "230", "004")
+
+
+def test_a_possible_identifier_is_kept_and_pointed_out():
+    table = read(pd.DataFrame({"tag": np.arange(30) ** 2, "a": np.arange(30) % 7}))
+    assert table.variables == ("tag", "a")
+    assert "exclude it if it is an identifier" in table.notes[0]
 
 
 def test_choosing_columns():

@@ -103,6 +103,12 @@ def test_too_many_cells_are_refused_before_they_are_split(monkeypatch, cell):
     assert peak_of_refusal(data, "MPFA_MAX_CELLS") < 2 * len(data)
 
 
+def test_a_sheet_whose_extent_is_not_declared_does_not_take_the_process_down(workbook):
+    rows = b'<row r="1">' + b"<c><v>1</v></c>" * 16_000 + b'</row><row r="1000000"><c><v>1</v></c></row></sheetData>'
+    with pytest.raises(TableError):
+        read_table(rewritten(workbook("xlsx", A=[]), "xl/worksheets/sheet1.xml", b"</sheetData>", rows))
+
+
 def test_fifty_thousand_variables():
     values = np.random.default_rng(0).integers(0, 100, (3, 50_000))
     header = ",".join(f"g{index}" for index in range(50_000))

@@ -96,6 +96,14 @@ def test_pickles_are_not_opened(save):
         read_table(saved(lambda file: save(file, ARRAY.astype(object))))
 
 
+@pytest.mark.parametrize("kind", [0, 99, 255])
+def test_a_damaged_mat_file_does_not_take_the_process_down(kind):
+    data = bytearray(saved(lambda file: scipy_io.savemat(file, {"X": ARRAY})))
+    data[-ARRAY.nbytes - 8] = kind  # The type of the numbers, which SciPy uses as an index unchecked.
+    with pytest.raises(TableError, match="damaged"):
+        read_table(data)
+
+
 def test_new_matlab_files_get_a_remedy():
     with pytest.raises(TableError, match="-v7"):
         read_table(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\x02IM" + bytes(400))
