@@ -60,6 +60,14 @@ def _bracket(latex: str) -> str:
     return rf"\left({latex}\right)"
 
 
+def _fraction(factors: list[Node], typed: str, divisor: Node) -> str:
+    """The factors so far over a divisor, with a leading minus in front of the bar."""
+    minus = "-" if typed[0] == "-" else ""
+    only = factors[0].operands[-1] if minus and factors[0].operands else factors[0]
+    above = only.latex if len(factors) == 1 and only.bracketed else typed.removeprefix(minus)
+    return rf"{minus}\frac{{{above}}}{{{divisor.latex}}}"
+
+
 def _multiplicities(node: Node) -> Counter[Node]:
     """How often each factor that is not a number occurs in a product of whole powers."""
     if node.operation == "product":
@@ -126,9 +134,7 @@ class _Parser:
             if sign and sign.text == "/":
                 if last.is_number and last.number == 0:
                     raise self.source.error("this divides by zero; change the divisor", sign.position)
-                above = factors[0].latex if len(factors) == 1 else latex
-                minus = "-" if above[0] == "-" and not factors[0].bracketed else ""
-                latex = rf"{minus}\frac{{{above.removeprefix(minus)}}}{{{last.latex}}}"
+                latex = _fraction(factors, latex, last)
                 factors.append(self.raised(last, -1.0, sign))
             else:
                 typed = _bracket(last.as_typed) if last.as_typed[0] == "-" else last.as_typed

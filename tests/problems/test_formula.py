@@ -103,7 +103,7 @@ def test_points_at_the_fault(text, message):
     [
         ("x2 - 3 + 2*x1", "x_{2} - 3 + 2 x_{1}"),
         ("(x2+1)^2/200", r"\frac{\left(x_{2} + 1\right)^{2}}{200}"),
-        ("-(x1+1)/(x2-1)", r"-\frac{\left(x_{1} + 1\right)}{x_{2} - 1}"),
+        ("-(x1+1)/(x2-1)", r"-\frac{x_{1} + 1}{x_{2} - 1}"),
         ("(-x1+1)/2", r"\frac{-x_{1} + 1}{2}"),
         ("e^(-pi*x1)", r"e^{-\pi x_{1}}"),
         ("2*3*sqrt(x1)", r"2 \cdot 3 \sqrt{x_{1}}"),

@@ -1,0 +1,96 @@
+"""The path of best compromises, among the variables."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.front import Front
+from mpfa.figures.curves import (
+    SAMPLES,
+    Drawn,
+    anchor_trace,
+    branch_traces,
+    curve_traces,
+    drawn,
+    is_single_point,
+    reference_trace,
+    skipped,
+)
+from mpfa.figures.marks import SKIPPED, Trace, broken, joined, line
+from mpfa.figures.space import Colouring, space_figure
+from mpfa.figures.theme import INK, PURPLE, Figure
+from mpfa.figures.view import View, view_of
+
+
+def front_view(front: Front, names: Sequence[str] | None = None) -> View:
+    """The view of a front's path. It depends on the problem alone, not on the anchors, scheme or method."""
+    return view_of(front.reference(100).points, front.geometry.name == "sphere", names)
+
+
+def path_figure(front: Front, view: View | None = None, *, arrows: bool = True, branches: bool = True) -> Figure:
+    """The whole picture. `branches` adds the dominated stretches and the folds."""
+    view = view or front_view(front)
+    chart = path_backdrop(front, view, branches=branches)
+    chart["data"] += path_traces(front, view, [drawn(front)], arrows=arrows)
+    return chart
+
+
+def path_backdrop(
+    front: Front, view: View, colouring: Colouring | None = None, *, branches: bool = True, shade: bool = False
+) -> Figure:
+    """What does not change with the anchors, scheme or method. `shade` marks what a weighted sum cannot reach."""
+    chart = space_figure(view, colouring)
+    if is_single_point(front):
+        return chart
+    reference = front.reference(SAMPLES)
+    rows = view.project(reference.points)
+    pieces = [broken(rows[part], reference.segment[part]) for part in skipped(front, reference) if len(part) > 1]
+    if shade and pieces:
+        halo = joined(pieces) * (0.994 if view.spherical and view.dimensions == 3 else 1)
+        chart["data"].append(line(halo, None, PURPLE, 14 if view.dimensions == 2 else 9, opacity=0.35, meta=SKIPPED))
+    chart["data"].append(reference_trace(reference, view.place))
+    if branches:
+        chart["data"] += branch_traces(front, view.place)
+    return chart
+
+
+def path_traces(front: Front, view: View, curves: Sequence[Drawn], *, arrows: bool = True) -> list[Trace]:
+    """The curves, the anchors and their velocities."""
+    anchors = front.anchors
+    if is_single_point(front):
+        return [anchor_trace(front, view.place)]
+    velocities = [velocity_trace(view, anchors.points, anchors.velocities)] if arrows else []
+    return [*velocities, *curve_traces(curves, view.place), anchor_trace(front, view.place)]
+
+
+def velocity_trace(view: View, points: Array, velocities: Array) -> Trace:
+    """Arrows at those points that have room for one. Length shows speed, within limits that keep it legible."""
+    length = 0.26 * view.radius
+    points, velocities = (rows.reshape(len(rows), -1) for rows in (points, velocities))
+    chosen = _spaced(view.project(points), 1.1 * length)
+    points, velocities = points[chosen], velocities[chosen]
+    speeds = np.linalg.norm(velocities, axis=1, keepdims=True) + 1e-300
+    tails = view.project(points)
+    along = _unit(view.project(points + 1e-5 * view.radius * velocities / speeds) - tails)
+    tips = tails + along * length * np.clip(speeds / np.median(speeds), 0.5, 1.4)
+    if view.dimensions == 2:
+        across = along[:, ::-1] * [1, -1]
+    else:
+        across = _unit(np.cross(along, tails if view.spherical else np.array([0.1, -0.2, 1.0])))
+    back, side = tips - 0.22 * length * along, 0.11 * length * across
+    strokes = np.stack([tails, tips, back + side, tips, back - side], axis=1)
+    return line(joined(strokes), "Velocity", INK, 1.25, hoverinfo="skip", meta="arrow", legendrank=3)
+
+
+def _spaced(rows: Array, distance: float) -> list[int]:
+    """The first row, then each that is at least `distance` from all those taken before it."""
+    chosen, free = [], np.ones(len(rows), bool)
+    while free.any():
+        chosen.append(int(free.argmax()))
+        free &= np.linalg.norm(rows - rows[chosen[-1]], axis=1) >= distance
+    return chosen
+
+
+def _unit(rows: Array) -> Array:
+    return rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-300)

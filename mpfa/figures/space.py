@@ -1,0 +1,142 @@
+"""The space that a path lives in, with no path on it: a sphere, a circle, a plane or a box."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.figures.marks import Trace, joined, labels, line, numbers
+from mpfa.figures.theme import FAINT, GRID, MUTED, PAPER, PURPLE, SURFACE, Figure, figure
+from mpfa.figures.view import View
+
+_SURFACE_RADIUS = 0.985  # Just inside the unit sphere, so that lines on it are not half buried.
+_REACH = 1.3
+_LOW_TO_HIGH = ((0.0, GRID), (1.0, PURPLE))
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """A function to paint on the space. It takes points (B, n) in all the variables, and gives values (B,)."""
+
+    name: str
+    function: Callable[[Array], Array]
+
+    def on(self, view: View, grid: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self.function(view.lift(grid.reshape(-1, view.dimensions))).reshape(grid.shape[:-1])
+
+    @property
+    def scale(self) -> dict[str, Any]:
+        bar = {"title": {"text": self.name}, "thickness": 10, "len": 0.6, "outlinewidth": 0, "xpad": 4, "nticks": 6}
+        return {"colorscale": _LOW_TO_HIGH, "showscale": True, "colorbar": bar}
+
+
+def space_figure(view: View, colouring: Colouring | None = None) -> Figure:
+    """Add a path's traces to this figure's data. A camera that the user has moved stays while the view does."""
+    if view.dimensions == 3:
+        traces, layout = _sphere(view, colouring) if view.spherical else _box(view, colouring)
+    else:
+        traces, layout = _circle(view, colouring) if view.spherical else _plane(view, colouring)
+    return figure(
+        traces, showlegend=True, uirevision=f"{view.spherical}{view.variables}{view.centre.round(2)}", **layout
+    )
+
+
+def _on_sphere(latitudes: Array, longitudes: Array) -> Array:
+    latitude, longitude = np.meshgrid(np.radians(latitudes), np.radians(longitudes), indexing="ij")
+    ring = np.cos(latitude)
+    return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)], axis=-1)
+
+
+def _surface(view: View, grid: Array, colouring: Colouring | None, shrink: float = 1.0) -> Trace:
+    """A mesh, because plotly resamples a `surface` at every redraw and lights it in facets."""
+    corners = np.arange(grid[..., 0].size).reshape(grid.shape[:2])
+    first, second, third, fourth = corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]
+    triangles = {"i": [first, first], "j": [second, third], "k": [third, fourth]}
+    values = colouring.on(view, grid).ravel() if colouring else np.empty(0)
+    return {
+        "type": "mesh3d",
+        **{axis: numbers(shrink * grid[..., index].ravel()) for index, axis in enumerate("xyz")},
+        **{corner: np.ravel(indices).tolist() for corner, indices in triangles.items()},
+        **({"intensity": numbers(values), **colouring.scale} if colouring else {"color": SURFACE}),
+        "lighting": {"ambient": 0.88, "diffuse": 0.14, "specular": 0.0, "facenormalsepsilon": 0},
+        "lightposition": {"x": -3e4, "y": 6e4, "z": -200},  # In clip space, where one unit of z is 500 of x.
+        "hoverinfo": "skip",
+    }
+
+
+def _sphere(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
+    around = np.linspace(0, 360, 61)
+    parallels = _on_sphere(np.arange(-60, 61, 30), around)
+    meridians = _on_sphere(around, np.arange(0, 180, 30)).swapaxes(0, 1)
+    eye = _facing(view.centre)
+    tips = np.eye(3) * np.where(eye < 0, -1.0, 1.0)  # Each axis leaves the sphere on the visible side.
+    words = [("−" if tip.sum() < 0 else "") + name for tip, name in zip(tips, view.axes, strict=True)]
+    traces = [
+        _surface(view, _on_sphere(np.linspace(-90, 90, 31), around), colouring, _SURFACE_RADIUS),
+        line(0.987 * joined([*parallels, *meridians]), None, FAINT, width=0.9),
+        line(joined(np.outer([0.99, 1.09], tip) for tip in tips), None, MUTED, width=1),
+        labels(1.16 * tips, words),
+    ]
+    axis = {"visible": False, "range": [-_REACH, _REACH]}
+    camera = {"eye": dict(zip("xyz", eye.tolist(), strict=True)), "projection": {"type": "orthographic"}}
+    size = {"aspectmode": "manual", "aspectratio": dict.fromkeys("xyz", 2.15)}
+    scene = {"xaxis": axis, "yaxis": axis, "zaxis": axis, "camera": camera, **size}
+    return traces, {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
+
+
+def _facing(target: Array) -> Array:
+    """Where to look at a point of the sphere from: a little above it, and never from over a pole."""
+    longitude = np.degrees(np.arctan2(target[1], target[0]))
+    latitude = np.clip(np.degrees(np.arctan2(target[2], np.hypot(*target[:2]))) + 20, -55, 55)
+    return 3 * _on_sphere(np.array([latitude]), np.array([longitude - 4]))[0, 0]
+
+
+def _ranges(view: View) -> list[dict[str, Any]]:
+    centres = np.zeros(2) if view.spherical else view.centre
+    radius = 1.2 if view.spherical else view.radius
+    return [
+        {"title": {"text": name}, "range": [centre - radius, centre + radius], "visible": bool(name)}
+        for name, centre in zip(view.axes, centres.tolist(), strict=True)
+    ]
+
+
+def _square(view: View) -> dict[str, Any]:
+    across, up = _ranges(view)
+    return {"xaxis": {**across, "constrain": "domain"}, "yaxis": {**up, "scaleanchor": "x", "constrain": "domain"}}
+
+
+def _circle(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
+    rows = _on_sphere(np.zeros(1), np.linspace(0, 360, 361))[0, :, :2]
+    if colouring is None:
+        return [line(rows, None, SURFACE, width=14), line(rows, None, FAINT, width=1)], _square(view)
+    marker = {"size": 20, "color": numbers(colouring.on(view, rows)), **colouring.scale}
+    return [{**line(rows, None, PAPER), "mode": "markers", "marker": marker}], _square(view)
+
+
+def _level_grid(view: View) -> Array:
+    """A grid through the centre of the box, along its first two axes."""
+    steps = np.linspace(-view.radius, view.radius, 61)
+    offsets = np.stack([*np.meshgrid(steps, steps), np.zeros((61, 61))], axis=-1)
+    return view.centre + offsets[..., : view.dimensions]
+
+
+def _plane(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
+    traces, layout, grid = [], _square(view), _level_grid(view)
+    if colouring:
+        levels = {"x": numbers(grid[0, :, 0]), "y": numbers(grid[:, 0, 1]), "z": numbers(colouring.on(view, grid))}
+        style = {"line": {"color": PAPER, "width": 0.5}, "opacity": 0.75, "hoverinfo": "skip", **colouring.scale}
+        traces.append({"type": "contour", **levels, **style})
+    if view.variables == 1:
+        traces.append(line(np.array([grid[30, 0], grid[30, -1]]), None, SURFACE, width=14))
+        layout["yaxis"] = {"visible": False, "range": [-view.radius, view.radius]}
+    return traces, layout
+
+
+def _box(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
+    axes = {f"{letter}axis": {**axis, "nticks": 5} for letter, axis in zip("xyz", _ranges(view), strict=True)}
+    scene = {**axes, "aspectmode": "cube", "camera": {"eye": {"x": 0.85, "y": -1.6, "z": 0.85}, "center": {"z": -0.15}}}
+    traces = [{**_surface(view, _level_grid(view), colouring), "opacity": 0.6}] if colouring else []
+    return traces, {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}

@@ -1,0 +1,29 @@
+"""One legend for both charts, which leaves each of them its whole height."""
+
+from collections.abc import Iterable
+
+from dash import html
+
+from mpfa.figures.marks import Trace
+from mpfa.figures.theme import DARK
+
+
+def legend_entries(traces: Iterable[Trace]) -> list[html.Li]:
+    """An entry for each name, drawn as the first trace that has it. assets/explore.css has the shapes."""
+    named: dict[str, Trace] = {}
+    for trace in traces:
+        if "name" in trace:
+            named.setdefault(trace["name"], trace)
+    return [_entry(trace) for trace in sorted(named.values(), key=lambda trace: trace["legendrank"])]
+
+
+def _entry(trace: Trace) -> html.Li:
+    style = trace.get("marker") or trace["line"]
+    shape = "area" if "fill" in trace else trace.get("meta") or style.get("symbol") or style["dash"]
+    look = {
+        "--light": style["color"],
+        "--dark": DARK[style["color"]],
+        "--width": f"{style.get('width', 2)}px",
+        "opacity": max(trace.get("opacity", 1), 0.3),
+    }
+    return html.Li([html.Span(className=f"swatch-{shape}", style=look), trace["name"]])
