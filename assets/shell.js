@@ -3,9 +3,18 @@
 window.mpfa = window.mpfa || {};
 
 // Replace the query without telling Dash's router, which would build the page again.
-mpfa.setQuery = (query) => {
-  if (query !== location.search) history.replaceState(history.state, "", location.pathname + query + location.hash);
-};
+{
+  let retry;
+  mpfa.setQuery = (query, path = location.pathname) => {
+    clearTimeout(retry);
+    if (query === location.search || path !== location.pathname) return;
+    try {
+      history.replaceState(history.state, "", path + query + location.hash);
+    } catch {
+      retry = setTimeout(mpfa.setQuery, 1000, query, path); // Safari limits how often the address may change.
+    }
+  };
+}
 
 {
   const markCurrentLink = () => {

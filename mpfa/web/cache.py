@@ -139,10 +139,12 @@ def _save(key: Key, outcome: Any) -> None:
     timeout = _REFUSAL_SECONDS if isinstance(outcome, InputError) else None
     try:
         _make_room(len(payload))
-        if not _results().cache(key.group).set(key.digest, (zlib.crc32(payload), payload), timeout):
-            _trim(0)  # The disk is probably full, and uploads need it more than results do.
+        if _results().cache(key.group).set(key.digest, (zlib.crc32(payload), payload), timeout):
+            return
     except Exception as error:
         logger.warning("A result could not be cached: %r", error)
+    with suppress(Unavailable):
+        _trim(0)  # The storage is probably full, and uploads and the next result need it more than old results do.
 
 
 def _make_room(size: int) -> None:

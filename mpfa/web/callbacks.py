@@ -75,7 +75,7 @@ def computed(name: str, *dependencies: Output | Input | State, **options: Any) -
         )
         def answer(values: list[Any], finished: Any, _retries: Any, ticket: Any) -> list[Any]:
             ticket, finished = (item if isinstance(item, dict) else {} for item in (ticket, finished))
-            running = ticket.get("job") != finished.get("job")
+            running = ticket.get("job") not in (None, finished.get("job"))
             drop_job = None if running else no_update
             try:
                 try:

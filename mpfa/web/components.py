@@ -60,7 +60,7 @@ def controls(*children: Any) -> html.Div:
 def control(label: str, component: Any, hint: str | None = None, grow: float = 1) -> html.Div:
     """A control under its label. The label is also given to screen readers."""
     if isinstance(component, dmc.Slider):
-        component.thumbLabel = label  # type: ignore[attr-defined]
+        component.thumbLabel = label
     elif "aria-" in getattr(component, "_valid_wildcard_attributes", ()):
         setattr(component, "aria-label", label)
     heading = html.Div([html.Span(label), help_hover(hint, label) if hint else None], className="control-label")

@@ -15,7 +15,7 @@ import numpy as np
 import mpfa
 
 GROUP_FIELD = {"cache_group": True}
-"""Metadata for a dataclass field. Results that depend on the field are filed under its value, to be dropped together."""
+"""Metadata for a dataclass field. Results that depend on it are filed under its value, to be dropped together."""
 
 
 @dataclasses.dataclass(frozen=True)

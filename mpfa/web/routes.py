@@ -90,6 +90,8 @@ def _compress_script_once(response: Response) -> Response:
 
 def _finish_response(app: dash.Dash, response: Response) -> Response:
     response.headers.update(_HEADERS)
+    if request.path.startswith("/assets/") and response.status_code == 200:
+        response.headers["Cache-Control"] = "max-age=3600"  # Dash puts the time of change in each script's address.
     if response.mimetype == "text/html":
         hashes = " ".join([SCHEME_SCRIPT_HASH, *app.csp_hashes()])
         response.headers["Content-Security-Policy"] = _POLICY.format(hashes=hashes)

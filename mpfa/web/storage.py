@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -141,8 +140,9 @@ class DiskStore:
         entries = []
         with _disk_faults():
             for folder, _, names in os.walk(self._directory):
-                if not names and Path(folder) != self._directory:
-                    shutil.rmtree(folder, ignore_errors=True)
+                with suppress(OSError):
+                    if not names and time.time() - os.path.getmtime(folder) > self._lifetime:
+                        os.rmdir(folder)
                 for path in (Path(folder, name) for name in names):
                     with suppress(FileNotFoundError):
                         status = path.stat()

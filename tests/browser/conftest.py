@@ -16,8 +16,11 @@ expect.set_options(timeout=PATIENCE)
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    """The dashboard under gunicorn, with two workers and an empty data directory."""
-    with Server(tmp_path_factory.mktemp("server")) as running:
+    """The dashboard under gunicorn, with an empty data directory. INSTALLED_MPFA names another copy to test."""
+    directory = tmp_path_factory.mktemp("server")
+    installed = os.environ.get("INSTALLED_MPFA")
+    options = {"command": [installed, "serve", "--port", "{port}"], "cwd": directory} if installed else {}
+    with Server(directory, **options) as running:
         yield running
 
 

@@ -51,11 +51,10 @@ def follow(job: Job) -> Report:
         report, age = found
         if report.state == "finished":
             return report
-        if job.is_cancelled():
-            return Report("finished", error=CANCELLED)
         if age > (settings().wait_seconds if report.state == "queued" else SILENCE_SECONDS):
-            job.cancel()
-            return Report("finished", error=BUSY if report.state == "queued" else INTERRUPTED)
+            job.stop(BUSY if report.state == "queued" else INTERRUPTED)
+        if reason := job.reason_to_stop():
+            return Report("finished", error=reason)
         job.watch()
         return report
     except Unavailable as error:
@@ -98,7 +97,7 @@ class JobManager(BaseBackgroundCallbackManager):
     def terminate_job(self, job: str) -> None:
         if named := Job.named(job):
             with suppress(Unavailable):
-                named.cancel()
+                named.stop(CANCELLED)
 
     def get_updated_props(self, key: str) -> dict[str, Any]:
         return {}

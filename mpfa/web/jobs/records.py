@@ -69,12 +69,13 @@ class Job:
     def watch(self) -> None:
         write_note(f"{self.token}.watched", {})
 
-    def cancel(self) -> None:
+    def stop(self, reason: str) -> None:
         if self.report():
-            write_note(f"{self.token}.cancelled", {})
+            write_note(f"{self.token}.stopped", {"reason": reason})
 
-    def is_cancelled(self) -> bool:
-        return read_note(f"{self.token}.cancelled") is not None
+    def reason_to_stop(self) -> str | None:
+        note = read_note(f"{self.token}.stopped")
+        return note[0]["reason"] if note else None
 
     def is_abandoned(self) -> bool:
         note = read_note(f"{self.token}.watched")

@@ -12,7 +12,6 @@ from dataclasses import asdict
 from mpfa.web.jobs.processes import job_process
 from mpfa.web.jobs.records import (
     BUSY,
-    CANCELLED,
     INTERRUPTED,
     UNEXPECTED,
     WAITING,
@@ -74,8 +73,10 @@ def _run(job: Job) -> str | None:
 
 
 def _tell(job: Job, report: Report) -> None:
-    if job.is_cancelled() or job.is_abandoned():
-        raise Unavailable(CANCELLED)
+    if reason := job.reason_to_stop():
+        raise Unavailable(reason)
+    if job.is_abandoned():
+        raise Unavailable(INTERRUPTED)
     job.publish(report)
 
 
