@@ -50,7 +50,8 @@ def _is_axis(top: Array, below: Array) -> bool:
         return True
     if whole_alone and (len(top) >= 4 or (_even(top) and (len(top) == 3 or tuple(top) == (0, 1)))):
         return True
-    numbering = len(top) >= 3 and top[0] == 0 and is_counter(top)  # What pandas writes for unnamed columns.
+    # pandas numbers unnamed columns from zero; but among genotypes, 0, 1, 2 is an ordinary row.
+    numbering = len(top) >= 3 and top[0] == 0 and is_counter(top) and not np.isin(known, top).all()
     if (numbering or (len(top) >= 5 and _even(top))) and _even(below).mean() < 0.2:
         return True
     if len(top) >= 8 and _ordered(below).mean() < 0.2:

@@ -44,6 +44,7 @@ def test_years_above_counts():
 
 def test_numbered_columns_above_whole_numbers():
     assert read_table(b"0,1,2\n3,0,5\n1,1,2\n9,4,4\n2,8,1").variables == ("0", "1", "2")
+    assert len(read_table(b"0,1,2\n2,0,1\n1,1,2\n0,2,2\n2,0,0").values) == 5
     assert read_table(b"age,1,2\n30,0,5\n41,1,2\n29,4,4\n52,8,1").variables == ("age", "1", "2")
 
 

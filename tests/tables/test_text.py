@@ -36,7 +36,7 @@ FORMS = {
     "english thousands": CLEAN.replace("1200.25", '"1,200.25"'),
     "quoted decimal commas": "\n".join(",".join(f'"{cell}"' for cell in line.split(";")) for line in GERMAN.split()),
     "dollars": CLEAN.replace("-2", "-$2").replace("5.5", "$5.50"),
-    "euros": GERMAN.replace("-2", "-2\xa0€").replace("5,5", "5,50 EUR"),
+    "euros": GERMAN.replace("-2", "-2\xa0€").replace("5,5", "5,50 EUR").replace("8,25", "EUR 8,25"),
     "accounting": CLEAN.replace("-2", "($2.00)").replace("-0.5", "0.5-"),
     "unicode minus": CLEAN.replace("-", "−"),
     "exponents": CLEAN.replace("1200.25", "1.20025E+03").replace("5.5", "0.55D+01"),
