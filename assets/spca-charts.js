@@ -1,0 +1,45 @@
+// The Sparse PCA page's charts at another size, made in the browser. mpfa/figures/selection.py marks what moves.
+
+window.mpfa = window.mpfa || {};
+
+mpfa.spcaCharts = {
+  // The same figure, with its markers and its upright line on this size and these pins.
+  following(figure, size, pins) {
+    const data = figure.data.map((trace) => {
+      const { role, first, places } = trace.meta ?? {};
+      if (!places) return trace;
+      const rows = (role === "pinned" ? pins : [size]).map((each) => places[each - first]).filter(Boolean);
+      const axes = ["x", "y", "z"].slice(0, places[0].length);
+      return { ...trace, ...Object.fromEntries(axes.map((axis, index) => [axis, rows.map((row) => row[index])])) };
+    });
+    const shapes = figure.layout.shapes?.map((shape) =>
+      shape.name === "selected" ? { ...shape, x0: size, x1: size } : shape,
+    );
+    return { data, layout: { ...figure.layout, shapes } };
+  },
+
+  bars({ bars, ticks, hovers }, { names, loadings }) {
+    const [trace] = bars.data;
+    const y = names.map((name) => ticks[name]);
+    const hovertext = names.map((name) => hovers[name]);
+    const { xaxis, yaxis } = bars.layout;
+    return {
+      data: [{ ...trace, x: loadings, y, hovertext, marker: { ...trace.marker, color: loadings } }],
+      layout: {
+        ...bars.layout,
+        xaxis: { ...xaxis },
+        yaxis: { ...yaxis, range: [Math.max(yaxis.range[0], names.length - 0.5), -0.5] },
+      },
+    };
+  },
+
+  // The curve goes under the choices and the marker, which are the backdrop's last two traces.
+  withCurve({ data, layout }, traces) {
+    return { data: [...data.slice(0, -2), ...traces, ...data.slice(-2)], layout };
+  },
+
+  // A map's cells have their size as x; other charts carry it as custom data.
+  clickedSize(click, isMap) {
+    return click?.points.map((point) => (isMap ? point.x : point.customdata)).find(Number.isInteger);
+  },
+};

@@ -1,0 +1,319 @@
+// The state of the Sparse PCA page. Its settings are those of mpfa/web/spca/link.py, in three groups:
+//   source  the table being read, which may yet be refused;
+//   shown   the last source and recipe that gave a result, which the tabs, the downloads and the address follow;
+//   view    the selection and the tabs' own settings.
+
+window.mpfa = window.mpfa || {};
+
+{
+  const READING = ["kind", "header", "transpose", "sheet", "missing", "encoding", "delimiter", "decimal"];
+  const SOURCE = ["example", "file", ...READING, "use", "skip", "center", "scale"];
+  const RECIPE = ["largest", "include", "exclude", "accepted"];
+  const VIEW = ["k", "pin", "tab", "label", "trust", "n", "scheme", "alpha"];
+  const SAME_VARIABLES = ["center", "scale", "missing"];
+  const MOST_PINS = 4;
+  const SETTLE_MS = 90;
+  // For each tab, the views that the server fills, and the settings that each depends on.
+  const VIEWS = {
+    variables: { map: [], table: ["k"] },
+    compare: { compare: ["k", "pin"] },
+    samples: { samples: ["k", "label"] },
+    trust: { trust: ["k", "trust"] },
+    components: { components: ["k"] },
+    curve: { curve: ["n", "scheme", "alpha"] },
+    export: { export: ["k"] },
+  };
+
+  const charts = mpfa.spcaCharts;
+  const pick = (values, names) => Object.fromEntries(names.map((name) => [name, values[name]]));
+  const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
+  const isOpen = () => document.getElementById("spca-source") !== null;
+  const write = (name, props) => dash_clientside.set_props(`spca-${name}`, props);
+  let page;
+
+  // Write only what differs from what a component holds. That also tells a user's change from the echo of ours.
+  const put = (name, props) => {
+    const changes = Object.entries(props).filter(([prop, value]) => !same(page.held[`${name}.${prop}`], value));
+    for (const [prop, value] of changes) page.held[`${name}.${prop}`] = value;
+    if (changes.length) write(name, Object.fromEntries(changes));
+  };
+
+  // The table
+
+  const read = (source) => {
+    const { file, example } = (page.source = source);
+    if (file) page.uploads.get(file).source = source;
+    const uploads = [...page.uploads].map(([value, { name }]) => ({ value, label: name }));
+    const groups = [{ group: "Your files", items: uploads }, { group: "Examples", items: page.examples }];
+    put("source", { data: uploads.length ? groups : page.examples, value: file ?? example });
+    put("delete", { display: file ? null : "none" });
+    write("read-request", { data: source });
+  };
+  const fresh = (changes) => ({ ...pick(page.defaults, SOURCE), ...changes });
+  const correct = (changes) => read({ ...page.source, ...changes });
+  const without = (list, item) => list.filter((each) => each !== item);
+
+  const showPreview = (open) => {
+    put("preview", { hidden: !(page.previewing = open) });
+    put("preview-toggle", { "aria-expanded": String(open) });
+    if (open && page.read) put("rows-request", { data: page.read });
+  };
+
+  const onReading = ({ request, ok, controls }) => {
+    page.read = request;
+    for (const [name, props] of Object.entries(controls)) put(name, props);
+    showPreview(page.previewing || !ok);
+    const last = page.wanted;
+    const differs = (name) => !same(request[name], last[name]);
+    if (!ok && page.shown) return;
+    if (ok && !SOURCE.some((name) => differs(name) && !SAME_VARIABLES.includes(name))) {
+      return want({ ...last, ...request }, SOURCE.some(differs) ? { trust: false } : {});
+    }
+    const view = pick(page.defaults, ["k", "pin", "label", "trust", "alpha"]);
+    want({ ...(ok ? request : fresh()), ...pick(page.defaults, RECIPE) }, view);
+  };
+
+  // The choices
+
+  // Ask for a result. `view` is applied only if it arrives.
+  const want = (settings, view) => {
+    Object.assign(page, { wanted: settings, pending: view });
+    for (const name of ["include", "exclude"]) offer(name, settings[name], page.matches[name] ?? []);
+    put("largest", { value: settings.largest });
+    write("request", { data: settings });
+  };
+  const revise = (changes, view) => {
+    const isCurrent = !page.shown || same(pick(page.wanted, SOURCE), pick(page.shown, SOURCE));
+    const { accepted } = page.shown ?? page.wanted;
+    want({ ...(isCurrent ? page.wanted : page.shown), accepted, ...changes }, { trust: false, ...view });
+  };
+  const offer = (name, value, matches) => put(name, { data: [...new Set([...value, ...matches])], value });
+
+  const lastSize = () => page.result.first + page.result.choices.length - 1;
+  const clamp = (size) => Math.min(Math.max(size, page.result.first), lastSize());
+  const size = () => clamp(page.view.k ?? page.result.suggestion.size);
+  const request = (names) => ({ ...page.shown, ...pick({ ...page.view, k: size() }, names) });
+
+  const onResult = (result) => {
+    Object.assign(page, { result, shown: result.request, figures: {} });
+    Object.assign(page.view, page.pending);
+    const { first, suggestion } = result;
+    page.view.pin = [...new Set(page.view.pin.map(clamp))];
+    page.pending = {};
+    for (const name of ["map", "curve"]) delete page.held[`${name}-request.data`];
+    put("subject", { children: result.subject });
+    put("suggested", { children: `Suggested: ${suggestion.size}` });
+    put("reason", { children: suggestion.reason });
+    put("slider", { min: first, max: Math.max(lastSize(), first + 1), disabled: lastSize() === first });
+    put("alpha", { value: page.view.alpha ?? "" });
+    show({}, document.activeElement?.id === "spca-k" ? "k" : undefined);
+  };
+
+  // Apply changes of the view everywhere. `origin` is the control being typed in, which must be left alone.
+  const show = (changes, origin) => {
+    const { result, view } = page;
+    Object.assign(view, changes);
+    if (!result) return;
+    const k = size();
+    const choice = result.choices[k - result.first];
+    const isPinned = view.pin.includes(k);
+    put("sentence", { children: choice.sentence });
+    put("guarantee", { children: choice.guarantee });
+    put("proof", { className: choice.proven ? "proven" : "" });
+    put("more-bars", { children: choice.count > choice.names.length ? `The ${choice.names.length} largest of ${choice.count}` : "" });
+    put("pin", { children: isPinned ? "Unpin" : "Pin to compare", disabled: !isPinned && view.pin.length >= MOST_PINS });
+    put("pin-count", { children: view.pin.length || "" });
+    put("anchor-count", { children: view.n });
+    put("slider", { value: k });
+    if (origin !== "k") put("k", { value: k });
+    if (origin !== "share" && origin !== "view") put("share", { value: "" });
+    put("out-of-reach", { children: "" });
+    cancelAnimationFrame(page.frame);
+    page.frame = requestAnimationFrame(draw);
+    clearTimeout(page.timer);
+    page.timer = setTimeout(settle, ["slider", "k", "share", "n"].includes(origin) ? SETTLE_MS : 0);
+  };
+
+  const draw = () => {
+    if (!isOpen()) return;
+    const { result, view, figures, backdrops } = page;
+    const k = size();
+    // A chart is drawn again only when one of its ingredients is another.
+    const redraw = (name, ingredients, make) => {
+      const key = [k, String(view.pin), ...ingredients];
+      if (key.every((part, index) => part === page.drawn[name]?.[index])) return;
+      page.drawn[name] = key;
+      write(name, { figure: charts.following(make(), k, view.pin) });
+    };
+    redraw("tradeoff", [result], () => result.tradeoff);
+    redraw("loadings", [result], () => charts.bars(result, result.choices[k - result.first]));
+    if (view.tab === "variables" && figures.map) redraw("map", [figures.map], () => figures.map);
+    if (view.tab === "curve" && figures.curves && backdrops) {
+      ["front", "sphere"].forEach((name, index) =>
+        redraw(name, [backdrops, figures.curves], () => charts.withCurve(backdrops[index], figures.curves[index])),
+      );
+    }
+  };
+
+  // Once the selection rests: bring the open tab and the address up to date.
+  const settle = () => {
+    if (!isOpen()) return;
+    for (const [name, needs] of Object.entries(VIEWS[page.view.tab])) put(`${name}-request`, { data: request(needs) });
+    const query = new URLSearchParams({ v: page.version });
+    const settings = { ...page.shown, ...page.view, k: page.view.k && size() };
+    for (const [name, value] of Object.entries(settings)) {
+      if (same(value, page.defaults[name])) continue;
+      for (const item of [value].flat()) query.append(name, typeof item === "boolean" ? Number(item) : item);
+    }
+    mpfa.setQuery([...query].length > 1 ? `?${query}` : "");
+  };
+
+  const keepSize = (k) => {
+    if (!Number.isInteger(k) || k < 1 || !page.result) return;
+    show({ k }, "k");
+    const reachable = Math.min(k, page.result.available, page.largest);
+    if (reachable > lastSize()) revise({ largest: reachable });
+  };
+
+  const keepShare = (percent) => {
+    if (typeof percent !== "number" || !page.result) return;
+    const { choices, first, available } = page.result;
+    const found = choices.findIndex(({ share }) => share >= percent / 100 - 1e-12);
+    show({ k: found < 0 ? lastSize() : first + found }, "share");
+    if (found >= 0) return;
+    const remedy = lastSize() < available ? "search further" : page.shown.exclude.length ? "rule out fewer" : "";
+    const most = `${Math.floor(1000 * choices.at(-1).share + 1e-6) / 10}%`;
+    const words = `${percent}% is out of reach: the largest choice keeps ${most}. Ask for less${remedy && `, or ${remedy}`}.`;
+    put("out-of-reach", { children: words });
+  };
+
+  const search = (picker, text) => {
+    const settings = ["use", "skip"].includes(picker) ? page.read : (page.shown ?? page.wanted);
+    if (settings) put("search", { data: { ...settings, picker, text } });
+  };
+
+  const copy = async (text, name) => {
+    try {
+      await navigator.clipboard.writeText(text);
+    } catch {
+      return void prompt("Copy this:", text); // Browsers keep the clipboard from pages that are not served securely.
+    }
+    put(name, { children: "Copied" });
+    setTimeout(() => isOpen() && put(name, { children: "Copy" }), 1500);
+  };
+
+  // What the components report, by name, and what the buttons ask for.
+
+  const handlers = {
+    source: (value) => read(page.uploads.get(value)?.source ?? fresh({ example: value })),
+    file: ({ key, name }) => {
+      page.uploads.set(key, { name });
+      for (const notice of ["deleted", "link-notes"]) write(notice, { children: null });
+      page.previewing = true;
+      read(fresh({ file: key }));
+    },
+    deletion: (key) => {
+      write("deleted", { children: `${page.uploads.get(key).name} and its results were deleted from the server.` });
+      page.uploads.delete(key);
+      showPreview(false);
+      read(page.shown && page.shown.file !== key ? pick(page.shown, SOURCE) : fresh());
+    },
+    reading: onReading,
+    result: onResult,
+    matches: ({ picker, names }) => offer(picker, page.held[`${picker}.value`] ?? [], (page.matches[picker] = names)),
+    center: (center) => correct({ center }),
+    scale: (scale) => correct({ scale }),
+    use: (use) => correct({ use }),
+    skip: (skip) => correct({ skip }),
+    include: (include) => revise({ include, exclude: page.wanted.exclude.filter((name) => !include.includes(name)) }),
+    exclude: (exclude) => revise({ exclude, include: page.wanted.include.filter((name) => !exclude.includes(name)) }),
+    largest: (largest) => Number.isInteger(largest) && revise({ largest }),
+    slider: (k) => show({ k }, "slider"),
+    k: keepSize,
+    share: keepShare,
+    tab: (tab) => show({ tab }, "view"),
+    label: (label) => show({ label }, "view"),
+    labelling: (props) => put("label", props),
+    n: (n) => show({ n }, "n"),
+    scheme: (scheme) => show({ scheme }, "view"),
+    alpha: (alpha) => show({ alpha: alpha === "" ? null : alpha }, "view"),
+    "map-figure": (map) => draw((page.figures.map = map)),
+    curves: (curves) => draw((page.figures.curves = curves)),
+    backdrops: (backdrops) => draw((page.backdrops = backdrops)),
+    // Checks that were cancelled are not started again by the next selection.
+    "trust-cancel": () => {
+      page.view.trust = false;
+      page.held["trust-request.data"] = request(VIEWS.trust.trust);
+      settle();
+    },
+    "trust-retry": () => show({ trust: true }, "view"),
+  };
+  for (const name of READING) {
+    const renames = !["missing", "decimal"].includes(name);
+    handlers[name] = (text) => correct({ [name]: JSON.parse(text), ...(renames && { use: [], skip: [] }) });
+  }
+
+  const moveColumn = (name, from, to) =>
+    correct(page.source[from].includes(name) ? { [from]: without(page.source[from], name) } : { [to]: [...page.source[to], name] });
+
+  const sourceActions = {
+    preview: () => showPreview(!page.previewing),
+    delete: () => write("delete-request", { data: page.source.file }),
+    skip: (name) => moveColumn(name, "use", "skip"),
+    use: (name) => moveColumn(name, "skip", "use"),
+  };
+  const resultActions = {
+    select: (k) => show({ k: Number(k) }),
+    suggested: () => show({ k: null }),
+    pin: (text) => {
+      const [k, { pin }] = [Number(text) || size(), page.view];
+      show({ pin: pin.includes(k) ? without(pin, k) : [...pin, k].slice(0, MOST_PINS) }, "view");
+    },
+    trust: () => show({ trust: true }, "view"),
+    accept: () => {
+      const { include, exclude, accepted } = page.shown;
+      const stage = JSON.stringify(include.length + exclude.length ? [size(), include, exclude] : size());
+      revise({ accepted: [...accepted, stage], include: [], exclude }, { k: null, pin: [] });
+    },
+    reopen: (number) => {
+      const { accepted } = page.shown;
+      const [k, include = [], exclude = []] = [JSON.parse(accepted[number - 1])].flat();
+      revise({ accepted: accepted.slice(0, number - 1), include, exclude }, { k, pin: [] });
+    },
+    download: (download) => write("download-request", { data: { ...request(VIEW), download, asked: Date.now() } }),
+    copy: (what) => copy(what === "link" ? location.href : document.getElementById("spca-code").textContent, `copy-${what}`),
+  };
+
+  document.addEventListener("click", (event) => {
+    const { spcaAction: name, spcaArgument } = event.target.closest("[data-spca-action]")?.dataset ?? {};
+    if (name) (sourceActions[name] ?? (page.result && resultActions[name]))?.(spcaArgument);
+  });
+
+  document.addEventListener("focusin", ({ target }) => {
+    if (target.closest(".spca-picker")) search(target.id.replace("spca-", ""), target.value);
+  });
+
+  mpfa.spca = {
+    start({ values, uploadName, ...constants }) {
+      const uploads = new Map(values.file ? [[values.file, { name: uploadName }]] : []);
+      const wanted = pick(values, [...SOURCE, ...RECIPE]);
+      page = { ...constants, uploads, wanted, view: pick(values, VIEW), held: {}, drawn: {}, matches: {}, previewing: false };
+      read(pick(values, SOURCE));
+    },
+
+    changed(name, prop, value) {
+      if (!page || value === undefined || value === null) return;
+      if (prop === "searchValue") return document.activeElement?.id === `spca-${name}` && search(name, value);
+      if (prop === "clickData") {
+        const k = charts.clickedSize(value, name === "map");
+        write(name, { clickData: null }); // Or a second click on the same point would go unreported.
+        return k && show({ k });
+      }
+      if (prop !== "data") {
+        if (same(page.held[`${name}.${prop}`], value)) return;
+        page.held[`${name}.${prop}`] = value;
+      }
+      handlers[name](value);
+    },
+  };
+}
