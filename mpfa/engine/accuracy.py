@@ -47,15 +47,17 @@ def measure_errors(found: Survey, front: Front, count: int = 1000) -> Errors:
     """Solve afresh at `count` parameters of a front that was built on the survey `found`."""
     segments = front._segments
     widths = np.array([np.ptp(segment.path.parameters) for segment in segments])
-    first = segments[0].path.parameters[0]
-    starts = first + np.cumsum(widths) - widths
-    grid = np.linspace(first, first + widths.sum(), count)
+    if front.mu_range:
+        starts, grid = np.array([each.path.parameters[0] for each in segments]), np.linspace(*front.mu_range, count)
+    else:
+        starts, grid = np.cumsum(widths) - widths, np.linspace(0, widths.sum(), count)
     owners = np.searchsorted(starts[1:], grid)
     on_manifold, in_objectives = np.empty(count), np.empty(count)
     for index in np.unique(owners):
         rows, path = owners == index, segments[index].path
-        if front.method == "paper":
-            points, exact, on_manifold[rows] = _against_minimisers(found, path, grid[rows])
+        if front.mu_range:
+            mu = np.minimum(grid[rows], path.parameters[-1])
+            points, exact, on_manifold[rows] = _against_minimisers(found, path, mu)
         else:
             local = grid[rows] - starts[index]
             points, exact, on_manifold[rows] = _against_corrections(found, path, segments[index].checks, local)

@@ -34,18 +34,21 @@ class Branch:
         return np.array(folds)
 
 
-def _walk(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool]) -> Walk:
+def _walk(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pace: float) -> Walk:
     angle, rate = start.states[0, -1], start.tangents[0, -1]
     if (angle <= 0 and rate < 0) or (angle >= QUARTER_TURN and rate > 0):
         return Walk([start.states], [start.tangents], Stop.F1_END if angle <= 0 else Stop.F2_END)
-    return follow(curve, start, is_lost)
+    return follow(curve, start, is_lost, pace)
 
 
-def _refine(curve: Curve, path: Path) -> Path:
-    """Halve intervals until the interpolant is within the effort's `skeleton` of the curve."""
+def _refine(curve: Curve, path: Path) -> tuple[Path, bool]:
+    """Halve intervals until the interpolant is within the effort's `skeleton` of the curve.
+
+    Also says whether the path is whole. It is not if a step leapt between branches, and has no curve at its middle.
+    """
     effort, space = curve.problem.effort, curve.space
     if np.isinf(effort.skeleton):
-        return path
+        return path, True
     states, tangents = path.states.copy(), path.tangents.copy()
     polished = curve.correct(states[1:-1], tangents[1:-1], effort.newton, iterations=4)
     usable = polished.converged[:, None]
@@ -53,7 +56,7 @@ def _refine(curve: Curve, path: Path) -> Path:
     tangents[1:-1] = np.where(usable, polished.tangents, tangents[1:-1])
     path = Path.by_arclength(space, states, tangents)
     allowed = effort.skeleton * max(1.0, path.parameters[-1] / 10)
-    rough = np.arange(len(states) - 1)
+    rough, is_whole = np.arange(len(states) - 1), True
     for _ in range(7):
         widths = np.diff(path.parameters)[rough]
         middles = path.parameters[rough] + widths / 2
@@ -61,6 +64,7 @@ def _refine(curve: Curve, path: Path) -> Path:
         found = curve.correct(guesses, directions, effort.newton, iterations=6)
         errors = space.dist(guesses, found.states)
         good = found.converged & (errors < widths / 8) & (space.inner(guesses, directions, found.tangents) > 0.8)
+        is_whole &= not (~good & (widths > 2 * effort.bracket)).any()
         places = rough[good] + 1
         states = np.insert(path.states, places, found.states[good], axis=0)
         path = Path.by_arclength(space, states, np.insert(path.tangents, places, found.tangents[good], axis=0))
@@ -68,19 +72,21 @@ def _refine(curve: Curve, path: Path) -> Path:
         rough = np.column_stack([inserted - 1, inserted]).ravel()
         if not rough.size:
             break
-    return path
+    return path, is_whole
 
 
-def trace_branch(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool]) -> Branch | None:
-    """The branch through `start`, or None if no step could be taken from it."""
-    ahead = _walk(curve, start, is_lost)
+def _both_ways(
+    curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pace: float
+) -> tuple[Path, tuple[Stop, Stop]] | None:
+    ahead = _walk(curve, start, is_lost, pace)
     if ahead.stop is Stop.LOOP:
         # Cut a loop open at its lowest f1, where a front would end anyway.
         lowest = int(np.argmin(curve.problem.values(np.concatenate(ahead.states[:-1])[:, :-1])[:, 0]))
         states, tangents = (rows[lowest:-1] + rows[: lowest + 1] for rows in (ahead.states, ahead.tangents))
         ends = (Stop.LOOP, Stop.LOOP)
     else:
-        behind = _walk(curve, start._replace(tangents=-start.tangents, orientations=-start.orientations), is_lost)
+        reverse = start._replace(tangents=-start.tangents, orientations=-start.orientations)
+        behind = _walk(curve, reverse, is_lost, pace)
         states = behind.states[:0:-1] + ahead.states
         tangents = [-tangent for tangent in behind.tangents[:0:-1]] + ahead.tangents
         ends = (behind.stop, ahead.stop)
@@ -92,5 +98,16 @@ def trace_branch(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool
         return None
     if not distinct.all():
         path = Path.by_arclength(curve.space, path.states[distinct], path.tangents[distinct])
-    path = _refine(curve, path)
+    return path, ends
+
+
+def trace_branch(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool]) -> Branch | None:
+    """The branch through `start`, or None if no step could be taken from it."""
+    for pace in (1.0, 0.25):
+        walked = _both_ways(curve, start, is_lost, pace)
+        if walked is None:
+            return None
+        (path, is_whole), ends = _refine(curve, walked[0]), walked[1]
+        if is_whole:
+            break
     return Branch(Track.tabulate(curve.problem, path, max(4, 256 // len(path.parameters))), ends)

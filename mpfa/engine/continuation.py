@@ -41,9 +41,11 @@ class Walk(NamedTuple):
     stop: Stop
 
 
-def _land(curve: Curve, states: list[Array], tangents: list[Array], bound: float) -> None:
-    """Replace the last state, which lies beyond t = bound, by the crossing."""
-    path = Path.by_arclength(curve.space, np.concatenate(states[-2:]), np.concatenate(tangents[-2:]))
+def _crossing(curve: Curve, last: Corrected, new: Corrected, bound: float) -> tuple[Array, Array, bool]:
+    """The state and tangent where a step crosses t = bound, and whether Newton's method confirms them."""
+    path = Path.by_arclength(
+        curve.space, np.vstack([last.states, new.states]), np.vstack([last.tangents, new.tangents])
+    )
     width = path.parameters[-1]
     grid = np.array([0.0, width])
     side = np.sign(path.states[-1, -1] - path.states[0, -1])
@@ -62,14 +64,14 @@ def _land(curve: Curve, states: list[Array], tangents: list[Array], bound: float
     # At a minimum that is not isolated, the equations do not say which minimum the branch runs into. The interpolant
     # does, so it stands wherever Newton's method disagrees with it.
     exact = curve.correct(state, along_t, 1e-9, iterations=50, radius=width)
-    if exact.converged[0] and curve.space.dist(state, exact.states)[0] < width / 2:
+    is_confirmed = bool(exact.converged[0] and curve.space.dist(state, exact.states)[0] < width / 20)
+    if is_confirmed:
         state = exact.states
         state[0, -1] = bound
         agreement = curve.space.inner(state, exact.tangents, tangent)[0]
         if exact.orientations[0] and abs(agreement) > 0.999:
             tangent = np.sign(agreement) * exact.tangents
-    replaced = 2 if crossing < 1e-2 * width and len(states) > 2 else 1
-    states[-replaced:], tangents[-replaced:] = [state], [tangent]
+    return state, tangent, is_confirmed
 
 
 def _closes(curve: Curve, start: Corrected, state: Array, tangent: Array, step: float) -> bool:
@@ -85,18 +87,26 @@ def _closes(curve: Curve, start: Corrected, state: Array, tangent: Array, step: 
     return bool(space.dist(there.states, start.states)[0] < 1e-3 * step)
 
 
-def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool]) -> Walk:
+def _may_have_leapt(last: Corrected, new: Corrected) -> bool:
+    """Along a branch the orientation holds, and eigenvalues change sign one at a time, at folds."""
+    (fewest, most), (new_fewest, new_most) = last.downhill[0], new.downhill[0]
+    return bool(last.orientations[0] * new.orientations[0] < 0 or max(new_fewest - most, fewest - new_most) > 1)
+
+
+def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pace: float) -> Walk:
     """Go from a point of the curve along its tangent, through any folds, until t leaves [0, pi/2] or `is_lost`.
 
-    A step is taken back when Newton's method fails, when the tangent turns too far, or when the orientation flips,
-    which means either a leap to a neighbouring branch or a true bifurcation. Shorter steps tell the two apart.
+    A step is taken back when Newton's method fails, when the tangent turns too far, or when it may have leapt to a
+    neighbouring branch. A true bifurcation looks like such a leap at any step, and is crossed once the step is short.
+    A `pace` below 1 shortens all steps in proportion.
     """
     space, geometry, effort = curve.space, curve.problem.geometry, curve.problem.effort
     states, tangents = [start.states], [start.tangents]
-    orientation, bend, step = start.orientations[0], np.zeros_like(start.states), 0.1
+    last, bend, step = start, np.zeros_like(start.states), 0.1 * pace
     for _ in range(_STEP_LIMIT):
         state, tangent = states[-1], tangents[-1]
-        step = min(step, _WIDEST_ANGLE_STEP / (abs(tangent[0, -1]) + 1e-12), geometry.reach(state[:, :-1])[0] / 2)
+        longest = min(_WIDEST_ANGLE_STEP / (abs(tangent[0, -1]) + 1e-12), geometry.reach(state[:, :-1])[0] / 2)
+        step = min(step, pace * longest)
         if step < 1e-9:
             return Walk(states, tangents, Stop.STALLED)
         predicted = space.exp(state, step * tangent + step**2 * bend)
@@ -109,22 +119,27 @@ def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool]) -> 
         # The chord turns half as far as the tangent. Testing both catches a step that lands on a parallel strand.
         cosines = space.inner(new.states, tangent, new.tangents), -space.inner(new.states, back, new.tangents) / chord
         tangent_turn, chord_turn = (math.acos(min(max(cosine[0], -1), 1)) for cosine in cosines)
-        turn = max(tangent_turn, 2 * chord_turn)
-        flipped = orientation * new.orientations[0] < 0
-        if turn > _SHARPEST_TURN or (flipped and step > effort.bracket):
+        turn = max(tangent_turn, 2 * chord_turn) / pace
+        if turn > _SHARPEST_TURN or (step > effort.bracket and _may_have_leapt(last, new)):
             step /= 2
             continue
         if len(states) > 3 and _closes(curve, start, state, tangent, step):
             return Walk([*states, start.states], [*tangents, start.tangents], Stop.LOOP)
-        states.append(new.states)
-        tangents.append(new.tangents)
         angle = new.states[0, -1]
         if not -1e-13 < angle < QUARTER_TURN + 1e-13:
-            _land(curve, states, tangents, 0.0 if angle < 0 else QUARTER_TURN)
-            return Walk(states, tangents, Stop.F1_END if angle < 0 else Stop.F2_END)
+            end, end_tangent, is_confirmed = _crossing(curve, last, new, 0.0 if angle < 0 else QUARTER_TURN)
+            if not is_confirmed and step > effort.bracket:
+                step /= 2
+                continue
+            kept = len(states) - (len(states) > 1 and space.dist(state, end)[0] < step / 100)
+            return Walk(
+                [*states[:kept], end], [*tangents[:kept], end_tangent], Stop.F1_END if angle < 0 else Stop.F2_END
+            )
+        states.append(new.states)
+        tangents.append(new.tangents)
         if is_lost(new.values):
             return Walk(states, tangents, Stop.BEHIND)
-        orientation = new.orientations[0]
+        last = new
         bend = back / chord**2 + new.tangents / chord
         step *= min(max(_TARGET_TURN / (turn + 1e-9), 0.5), 2.0)
     return Walk(states, tangents, Stop.STEP_LIMIT)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.descent import Tally
+from mpfa.engine.linearization import Linearization
 from mpfa.engine.problem import Problem
 from mpfa.geometry.extended import Extended, join
 
@@ -49,6 +50,8 @@ class Corrected(NamedTuple):
     """Of unit length, on the side of the direction that was given."""
     orientations: Array
     """The sign of the bordered determinant. Along a branch it changes only at a bifurcation."""
+    downhill: Array
+    """The least and the most that the Hessian's number of negative eigenvalues can be, given rounding."""
     values: Array
     converged: Array
 
@@ -64,10 +67,9 @@ class Curve:
     def __post_init__(self) -> None:
         self.space = Extended(self.problem.geometry)
 
-    def _newton(self, states: Array, directions: Array) -> tuple[Array, Array, Array, Array]:
+    def _newton(self, local: Linearization, angles: Array, directions: Array) -> tuple[Array, Array, Array]:
         """One factorization gives both the Newton step, at right angles to `directions`, and the tangent."""
-        local = self.problem.linearize(states[:, :-1])
-        cosine, sine = np.cos(states[:, -1]), np.sin(states[:, -1])
+        cosine, sine = np.cos(angles), np.sin(angles)
         mixtures = np.array([[cosine, sine], [-sine, cosine]]).transpose(2, 0, 1) / self.scaling.scales
         mixed = mixtures @ local.gradients
         row = join(local.coordinates(directions[:, :-1]), directions[:, -1])
@@ -78,37 +80,36 @@ class Curve:
         solution = solution.mT
         lengths = np.sqrt(np.vecdot(solution, solution))
         solution[:, 1] /= lengths[:, 1:]
-        self.tally.evaluations += len(states)
-        return join(local.vectors(solution[..., :-1]), solution[..., -1]), lengths[:, 0], orientations, local.values
+        return join(local.vectors(solution[..., :-1]), solution[..., -1]), lengths[:, 0], orientations
 
     def correct(
         self, states: Array, directions: Array, tolerance: float, *, iterations: int = 12, radius: float = 1.0
     ) -> Corrected:
         """Move each state onto the curve, at right angles to its direction. A step beyond `radius` is a failure."""
         count = len(states)
-        result = Corrected(
-            states.copy(), directions.copy(), np.zeros(count), np.empty((count, 2)), np.zeros(count, bool)
-        )
+        blanks = np.zeros(count), np.zeros((count, 2)), np.zeros((count, 2)), np.zeros(count, bool)
+        result = Corrected(states.copy(), directions.copy(), *blanks)
         self.tally.solves += count
         for batch in batches(count, states.shape[1] * min(states.shape[1], 20)):
             active = np.arange(count)[batch]
             current, sides = states[batch], directions[batch]
             enough = tolerance + 1e-14 * np.abs(current).max()
             for _ in range(iterations):
-                vectors, lengths, result.orientations[active], result.values[active] = self._newton(current, sides)
-                sound = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
-                if not sound.all():
-                    active, current, sides, vectors, lengths = (
-                        a[sound] for a in (active, current, sides, vectors, lengths)
-                    )
-                    if not active.size:
-                        break
+                local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
+                self.tally.evaluations += len(active)
+                vectors, lengths, result.orientations[active] = self._newton(local, angles, sides)
+                going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
+                if not going.all():
+                    vectors[~going, 0], vectors[~going, 1] = 0, sides[~going]
                 result.states[active] = current = self.space.exp(current, vectors[:, 0])
-                result.tangents[active] = vectors[:, 1]
-                done = lengths < enough
-                result.converged[active] = done
-                if done.all():
-                    break
+                done = going & (lengths < enough)
                 if done.any():
-                    active, current, sides = active[~done], current[~done], sides[~done]
+                    rows = active[done]
+                    result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]
+                    result.downhill[rows] = local.downhill(self.scaling.weights(angles))[done]
+                    result.converged[rows] = True
+                going &= ~done
+                if not going.any():
+                    break
+                active, current, sides = active[going], current[going], sides[going]
         return result

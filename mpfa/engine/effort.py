@@ -21,7 +21,7 @@ class Effort:
     patience: float
     """A branch that falls this far behind the front is left."""
     tie: float
-    """A lead smaller than this is a tie: the branch found first keeps its place."""
+    """A lead smaller than this is a tie: the longer stretch keeps its place."""
     bracket: float
     """How closely a bifurcation is approached before it is stepped over."""
     skeleton: float

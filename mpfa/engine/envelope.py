@@ -60,9 +60,18 @@ def _graphs(index: int, branch: Branch, scaling: Scaling) -> list[_Graph]:
     rows = np.flatnonzero(np.diff(along, prepend=np.inf))
     signs = np.sign(np.diff(along[rows]))
     turns = [0, *(np.flatnonzero(np.diff(signs)) + 1), len(signs)]
+    parameters = track.parameters.copy()
+    for turn in turns[1:-1]:
+        # A cusp lies between rows. Move the nearest row onto it, by the parabola through that row and its neighbours.
+        row, near = rows[turn], rows[turn - 1 : turn + 2]
+        bend, rate, _ = np.polyfit(parameters[near] - parameters[row], along[near] - along[row], 2)
+        shift = -rate / (2 * bend)
+        parameters[row] += shift
+        along[row] += shift * rate / 2
+        across[row] += shift * rate / 2 * slopes[row]
     runs = [rows[first : last + 1][:: int(signs[first])] for first, last in zip(turns[:-1], turns[1:], strict=True)]
     return [
-        _Graph(index, track.parameters[run], along[run], across[run], slopes[run])
+        _Graph(index, parameters[run], along[run], across[run], slopes[run])
         for run in runs
         if along[run[-1]] - along[run[0]] >= _STILL / len(runs)
     ]
@@ -98,15 +107,20 @@ class Envelope:
         return held
 
     def _owners(self, grid: Array) -> Array:
-        """The lowest graph at each grid point. A later graph takes over only where its lead is more than a tie."""
+        """The lowest graph at each grid point. A shorter graph takes over only where its lead is more than a tie."""
         owners, lowest = np.zeros(len(grid), int), np.full(len(grid), np.inf)
-        for index in np.argsort([len(graph.along) == 1 for graph in self._graphs], kind="stable"):
+        for index in np.argsort([round(graph.along[0] - graph.along[-1], 4) for graph in self._graphs], kind="stable"):
             heights = self._graphs[index](grid)
             lead = lowest - heights
             ahead = lead > self.tie / 100
             runs = np.cumsum(~ahead)
             wins = ahead & np.isin(runs, runs[lead > self.tie])
             owners[wins], lowest[wins] = index, heights[wins]
+        # A run that only ties with its neighbour's graph, such as the tip of a tied but worse minimum, goes to it.
+        for run in np.split(np.arange(len(grid)), np.flatnonzero(np.diff(owners)) + 1):
+            for beside in {max(run[0] - 1, 0), min(run[-1] + 1, len(grid) - 1)} - {run[0], run[-1]}:
+                if (self._graphs[owners[beside]](grid[run]) - lowest[run]).max() < self.tie:
+                    owners[run] = owners[beside]
         return owners
 
     def _parameter(self, graph: _Graph, along: float) -> float:

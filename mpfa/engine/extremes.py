@@ -44,7 +44,8 @@ def draw_cloud(problem: Problem, generator: np.random.Generator) -> Cloud:
     far = problem.geometry.reach(points)[:, None] > 6
     for index in range(2):
         column = values[:, index]
-        undefined = np.flatnonzero((np.isnan(column) & ~far[:, 0]) | (np.isposinf(column).all()))
+        overflows = (column > 1e150) & (problem.geometry.compact or (column > 1e150).all())
+        undefined = np.flatnonzero((np.isnan(column) & ~far[:, 0]) | overflows)
         if undefined.size:
             raise InputError(
                 f"f{index + 1} is not finite at {describe(points[undefined[0]])}. It must have a value at every point: "
@@ -86,6 +87,18 @@ def _check_minimum(problem: Problem, index: int, found: Descent, best: int, floo
         )
 
 
+def _check_ends(problem: Problem, ends: Cloud, spreads: Array) -> None:
+    """A front has no end if one objective has a pole at the other's minimum."""
+    slopes = np.linalg.norm(problem.linearize(ends.points).gradients, axis=-1)
+    for index in range(2):
+        rise = ends.values[1 - index, index] - ends.values[index, index]
+        if not slopes[1 - index, index] < 1e7 * (rise + spreads[index]):
+            raise InputError(
+                f"f{index + 1} is not finite at {describe(ends.points[1 - index])}, where f{2 - index} is lowest. "
+                "Look for a division by zero, and add a small constant to the divisor."
+            )
+
+
 def _break_tie(problem: Problem, index: int, tied: Cloud, spreads: Array, tally: Tally) -> Cloud:
     """Slide along the set of minima, by giving the other objective a weight that fades to nothing."""
     points = tied.points[np.argsort(tied.values[:, 1 - index])[:4]]
@@ -122,4 +135,6 @@ def find_extremes(problem: Problem, cloud: Cloud, tally: Tally) -> Extremes:
         winner = np.argmin(tied.values[:, 1 - index])
         ends.append((tied.points[winner], tied.values[winner]))
         local.append(minima)
-    return Extremes(Cloud(*map(np.array, zip(*ends, strict=True))), (local[0], local[1]), spreads)
+    best_points = Cloud(*map(np.array, zip(*ends, strict=True)))
+    _check_ends(problem, best_points, spreads)
+    return Extremes(best_points, (local[0], local[1]), spreads)

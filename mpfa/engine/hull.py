@@ -83,10 +83,14 @@ class Hull:
             for rows in np.split(kept, splits)
         ]
 
+    def arcs_at(self, angles: Array) -> Array:
+        """Which arc holds the minimiser at each angle."""
+        return np.searchsorted(self._borders, angles)
+
     def minimisers(self, angles: Array) -> Array:
         """A point close to the weighted sum's global minimiser at each angle."""
         points = np.empty((len(angles), self._branches[0].track.path.states.shape[1] - 1))
-        sides = np.searchsorted(self._borders, angles)
+        sides = self.arcs_at(angles)
         for side in np.unique(sides):
             arc = self._arcs[side]
             parameters = np.interp(angles[sides == side], arc.angles, arc.parameters)

@@ -31,6 +31,9 @@ class Linearization(Protocol):
     def curvatures(self, directions: Array) -> Array:
         """Each objective's second derivative along one direction at each point, as (batch, 2)."""
 
+    def downhill(self, weights: Array) -> Array:
+        """Lower and upper bounds on how many eigenvalues of H are negative, as (batch, 2)."""
+
     def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:
         """Solve [[H, column], [row]] z = right, for right of shape (batch, coordinates + 1, k).
 
@@ -63,6 +66,11 @@ class Dense:
 
     def _weighted(self, weights: Array) -> Array:
         return np.einsum("bk,bkij->bij", weights, self.hessians)
+
+    def downhill(self, weights: Array) -> Array:
+        curvatures = np.linalg.eigvalsh(np.nan_to_num(self._weighted(weights)))
+        doubt = 1e-3 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-12
+        return np.array([(curvatures < -doubt).sum(axis=1), (curvatures < doubt).sum(axis=1)]).T
 
     def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:
         matrix = np.empty((len(row), row.shape[1], row.shape[1]))

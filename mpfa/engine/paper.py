@@ -78,7 +78,7 @@ def _solve(survey: Survey, curve: Curve, mu: Array, sides: Array, parts: int) ->
     anchors = [steepest_descent(curve, weights[0], sides[0])]
     for weight in mu[1:-1]:
         anchors.append(minimisers(survey, curve, np.array([weight]), anchors[-1][None])[0])
-    # At a jump two basins tie, so the last anchor is told which of them is meant.
+    # Beside a jump two basins all but tie, so the last anchor is told which of them is meant.
     ends = descend(curve.problem, WeightedSum(weights[[-1, -1]]), np.array([anchors[-1], sides[1]]), curve.tally)
     is_same = np.abs(np.diff(curve.scaling(ends.values), axis=0)).max() < 1e-6
     points = np.array([*anchors, ends.points[0 if is_same else 1]])
@@ -97,9 +97,12 @@ def sweep(survey: Survey, curve: Curve, count: int, mu_range: tuple[float, float
     checks = survey.problem.effort.checks
     parts = 1 + max(checks, _CHECKS_PER_EFFORT * checks // count if checks > 1 else 24 // count)
     segments = []
-    for start, end in zip(borders[:-1], borders[1:], strict=True):
+    for before, after in zip(borders[:-1], borders[1:], strict=True):
+        # At the jump itself a whole stretch can tie, and the velocity is then undefined. Stay just clear of it.
+        start = before + 1e-4 * min(before, after - before) * (before > low)
+        end = after - 1e-4 * (after - before) * (after < high)
         slack = 1e-6 * min(end - start, grid[1] - grid[0])
         mu = np.array([start, *grid[(grid > start + slack) & (grid < end - slack)], end])
-        sides = survey.hull.minimisers(curve.scaling.angles(mu[[0, -1]]) + [1e-12, -1e-12])
+        sides = survey.hull.minimisers(curve.scaling.angles(mu[[0, -1]]))
         segments.append(_solve(survey, curve, mu, sides, parts))
     return segments

@@ -94,7 +94,11 @@ class Track:
         """As `Path.evaluate`, but read from the table where there is no problem to ask."""
         if problem is not None:
             return self.path.evaluate(problem, parameters)
-        from scipy.interpolate import CubicSpline
-
-        table = CubicSpline(self.parameters, np.column_stack([self.objectives, self.angles]))(parameters)
-        return table[:, :2], table[:, 2]
+        # The cubic through four rows of one interval, since a scheme may have a corner at each anchor.
+        parts = (len(self.parameters) - 1) // (len(self.path.parameters) - 1)
+        place = np.interp(parameters, self.parameters, np.arange(len(self.parameters)))
+        start = np.minimum(place // parts, len(self.path.parameters) - 2) * parts
+        first = np.clip(place // 1 - 1, start, start + parts - 3).astype(int)
+        weights = np.vander(place - first, 4) @ np.linalg.inv(np.vander(np.arange(4.0)))
+        rows = first[:, None] + np.arange(4)
+        return (weights[:, None] @ self.objectives[rows])[:, 0], np.vecdot(weights, self.angles[rows])

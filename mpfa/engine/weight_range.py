@@ -31,20 +31,18 @@ def printed_range(survey: Survey, curve: Curve) -> tuple[float, float]:
 
 
 def repaired_range(survey: Survey, curve: Curve) -> tuple[float, float]:
-    """Move each end inward until the minimiser has left its own extreme by 5% of the path's length."""
+    """Move each end inward until the minimiser has left its own extreme by 5% of its path, but past no jump."""
     ladder = np.arctan(np.geomspace(1e-7, 1e7, 281))
     points = survey.hull.minimisers(ladder)
-    # Measured in the objectives as well, so that a switch between mirror copies does not count as travel.
-    moves = np.abs(np.diff(curve.scaling(curve.problem.values(points)), axis=0)).sum(axis=1)
-    steps = curve.problem.geometry.dist(points[:-1], points[1:])
-    jumps = np.searchsorted(ladder, curve.scaling.angles(np.array([jump.mu for jump in survey.hull.jumps]))) - 1
-    is_mirror = (steps > 0.3) & (moves < 0.1 * steps) & ~np.isin(np.arange(len(steps)), jumps)
-    travelled = np.cumsum(np.where(is_mirror, 0, steps))
-    if travelled[-1] < 1e-9:
-        return _ordered(curve.scaling.mu(np.full(2, QUARTER_TURN / 2)))
-    first, last = np.searchsorted(travelled, np.array([_SHARE, 1 - _SHARE]) * travelled[-1])
-    low, high = (float(f"{mu:.3g}") for mu in curve.scaling.mu(ladder[[first, last + 1]]))
-    return _ordered(np.array([low, high]))
+    # A jump, or a switch between mirror copies, is no part of the path's length.
+    is_smooth = np.diff(survey.hull.arcs_at(ladder)) == 0
+    travelled = np.cumsum(curve.problem.geometry.dist(points[:-1], points[1:]) * is_smooth)
+    weights = [jump.mu * factor for jump in survey.hull.jumps if 0 < jump.mu < np.inf for factor in (0.9, 1.1)]
+    if travelled[-1] > 1e-6:
+        first, last = np.searchsorted(travelled, np.array([_SHARE, 1 - _SHARE]) * travelled[-1])
+        weights += curve.scaling.mu(ladder[[first + 1, last]]).tolist()
+    weights = weights or [float(curve.scaling.mu(np.array(QUARTER_TURN / 2)))]
+    return _ordered(np.array([float(f"{mu:.3g}") for mu in (min(weights), max(weights))]))
 
 
 def _ordered(bounds: Array) -> tuple[float, float]:

@@ -42,6 +42,11 @@ class LowRank:
     def _diagonal(self, index: int, weights: Array) -> Array:
         return weights[1] * self.norm_diagonals[index] - weights @ self.radial_slopes[index]
 
+    def downhill(self, weights: Array) -> Array:
+        """What interlacing gives with no factorization: the sphere can take one away, and A can add its rank."""
+        negative = np.array([np.count_nonzero(self._diagonal(*each) < 0) for each in enumerate(weights)])
+        return np.column_stack([negative - 1, negative + len(self.factor)])
+
     def _products(self, diagonal: Array, left: Array, right: Array) -> Array:
         """[A; left] D^-1 [A; right]'. The large product is taken as a square, which BLAS does in half the time."""
         rank = len(self.factor)

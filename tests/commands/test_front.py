@@ -1,0 +1,71 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from mpfa.cli import main
+
+
+def run_json(capsys, *words):
+    assert main(["front", *words, "--json"]) == 0
+    return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+
+def test_json_for_formulas_that_start_with_a_minus(capsys):
+    result = run_json(
+        capsys, "--f1", "-x1", "--f2", "-2x2", "--manifold", "sphere:3", "--samples", "3", "--anchors", "9"
+    )
+    np.testing.assert_allclose(result["points"], [[1, 0, 0], [0.5**0.5, 0.5**0.5, 0], [0, 1, 0]], atol=1e-6)
+    np.testing.assert_allclose(result["objectives"][1], [-(0.5**0.5), -(2**0.5)], atol=1e-6)
+    assert result["mu"] == [0, pytest.approx(0.5), None]
+    assert result["anchors"] == 9
+    assert result["estimated_error"] < 1e-6
+
+
+def test_the_papers_samples_are_even_in_mu(capsys):
+    result = run_json(capsys, "problem2", "--method", "paper", "--mu-range", "1,5", "--samples", "5")
+    assert result["mu"] == [1, 2, 3, 4, 5]
+
+
+def test_the_table_marks_a_break(capsys):
+    assert main(["front", "problem6", "--tolerance", "1e-6"]) == 0
+    assert capsys.readouterr().out.count("(break)") == 1
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("front", "problem's name"),
+        ("front problem9", "problem9"),
+        ("front problem1 --f1 x1", "either"),
+        ("front problem1 --anchors 1", "anchors"),
+        ("front problem1 --anchors many", "many"),
+        ("front problem1 --samples 0", "samples"),
+        ("front problem1 --method paper --mu-range 5", "mu-range"),
+        ("front --f1 y --f2 x1 --manifold sphere:2", "y"),
+        ("front --f1 x1 --f2 x1 --manifold euclidean:1", "unbounded"),
+        ("plot", "plot"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(capsys, words, cause):
+    assert main(words.split()) == 2
+    printed = capsys.readouterr()
+    assert printed.out == ""
+    assert printed.err.count("\n") == 1
+    assert cause in printed.err
+
+
+@pytest.mark.parametrize(
+    ("code", "heavy"),
+    [
+        ("import mpfa.cli; mpfa.cli.main(['front'])", {"numpy", "dash", "plotly"}),
+        ("from mpfa import *; trace(get_problem('curved'))", {"dash", "plotly"}),
+    ],
+)
+def test_heavy_libraries_load_only_when_needed(code, heavy):
+    script = f"{code}; import sys; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert "mpfa" in loaded
+    assert not heavy & set(loaded)

@@ -1,0 +1,75 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import mpfa
+from mpfa.engine.accuracy import measure_errors
+from mpfa.engine.problem import Problem
+from mpfa.engine.settings import TraceSettings
+from mpfa.engine.survey import SINGLE_POINT
+from mpfa.engine.tracing import build_front
+from mpfa.spca.curve import survey_curve
+from mpfa.spca.objective import SparseProblem
+
+
+def factor(rows, columns, seed=0):
+    generator = np.random.default_rng(seed)
+    planted = np.outer(generator.standard_normal(rows), np.arange(columns) < 6)
+    return (generator.standard_normal((rows, columns)) + 1.5 * planted) / np.sqrt(rows)
+
+
+@pytest.mark.parametrize("rows", [4, 30])
+def test_low_rank_solves_agree_with_dense_ones(rows):
+    problem, generator = SparseProblem(factor(rows, 12)), np.random.default_rng(1)
+    points = problem.geometry.random_points(generator, 20)
+    weights, vectors = generator.uniform(0, 1, (20, 2)), generator.standard_normal((3, 20, 12))
+    results = []
+    for local in (problem.linearize(points), Problem.linearize(problem, points)):
+        column, row, right = map(local.coordinates, vectors)
+        ones = np.ones((20, 1))
+        solved, signs = local.solve_bordered(weights, column, np.c_[row, ones], np.c_[right, ones][..., None])
+        results.append((np.c_[local.vectors(solved.mT[..., :-1])[:, 0], solved[:, -1]], signs))
+        assert (np.vecdot(local.solve_definite(weights, column, np.full(20, 1e-3), right), right) > 0).all()
+    np.testing.assert_allclose(results[0][0], results[1][0], atol=1e-7)
+    assert abs(results[0][1] @ results[1][1]) == 20
+    assert mpfa.check_derivatives(problem)
+
+
+@pytest.mark.parametrize("shape", [(20, 300), (500, 15)])
+def test_the_curve_runs_from_the_first_component_to_one_variable(shape):
+    matrix = factor(*shape)
+    found = survey_curve(matrix)
+    front = build_front(found, TraceSettings(anchors=80))
+    samples = front.sample(50)
+    assert -samples.objectives[0, 0] == pytest.approx(np.linalg.norm(matrix, 2) ** 2)
+    assert -samples.objectives[-1, 0] == pytest.approx((matrix**2).sum(axis=0).max())
+    points, mu = front.anchors.points[:-1], front.anchors.mu[:-1, None]
+    gradients = (-2 * points @ matrix.T @ matrix + mu * np.tanh(found.problem.alpha * points)) / (1 + mu)
+    assert np.abs(gradients - np.vecdot(gradients, points)[:, None] * points).max() < 1e-7
+    error = measure_errors(found, front, 300).on_manifold.max()
+    assert error / 3 < front.estimated_error < 3 * error
+
+
+def test_a_seed_ahead_of_the_curve_starts_a_branch():
+    """Forty weak variables make the first component; three strong ones are the better choice when few are kept."""
+    matrix = np.zeros((3, 44))
+    matrix[0, :40], matrix[1, 40:43], matrix[2, 43] = np.linspace(0.45, 0.55, 40), [1.5, 1.45, 1.4], 1.6
+    seed = matrix[1] / np.linalg.norm(matrix[1])
+    found = survey_curve(matrix, seeds=[seed])
+    objectives = build_front(found, TraceSettings()).sample(2000).objectives
+    assert (objectives <= found.problem.values(seed) + 0.01).all(axis=1).any()
+
+
+def test_wide_data_forms_no_square_matrix():
+    matrix = factor(8, 6000)
+    tracemalloc.start()
+    build_front(survey_curve(matrix), TraceSettings()).sample(100)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * 6000**2 / 3
+
+
+@pytest.mark.parametrize("size", [3, 12])
+def test_an_identity_covariance_has_nothing_to_trade(size):
+    assert survey_curve(np.eye(size)).notes == (SINGLE_POINT,)
