@@ -1,0 +1,1 @@
+"""The Accuracy page: its settings, measurements, words, exports and layout."""

@@ -1,0 +1,118 @@
+"""The convergence study and the picture of the three schemes, as figures and sentences."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mpfa.engine.accuracy import fitted_order
+from mpfa.engine.front import Front
+from mpfa.engine.settings import TraceSettings
+from mpfa.errors import InputError
+from mpfa.figures.convergence import along_figure, order_figure, time_figure
+from mpfa.figures.curves import drawn, is_single_point
+from mpfa.figures.path import front_view, path_backdrop, path_traces
+from mpfa.figures.theme import Figure
+from mpfa.interpolation import SCHEMES
+from mpfa.problems import CATALOGUE
+from mpfa.web.accuracy.link import Values, studied_settings, studied_subject
+from mpfa.web.accuracy.measurements import (
+    TIMED_ANCHORS,
+    Study,
+    covered_share,
+    errors_along,
+    largest_errors,
+    study,
+    usual_weights,
+)
+from mpfa.web.accuracy.published import ORDER_ANCHORS, PICTURE_ANCHORS, REPORTED_ORDER, SCHEME_ORDER
+from mpfa.web.cache import cached
+from mpfa.web.explore.link import Subject
+from mpfa.web.explore.results import traced
+
+_CURVED = Subject("curved")
+
+
+@dataclass(frozen=True)
+class Convergence:
+    on_manifold: Figure
+    in_objectives: Figure
+    time: Figure
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class Picture:
+    figure: Figure
+    errors: dict[str, float]
+    words: str
+
+
+def studied(values: Values) -> tuple[Subject, TraceSettings]:
+    """The problem and the method that these settings ask for."""
+    subject = studied_subject(values)
+    if is_single_point(traced(subject, TraceSettings(10))):
+        raise InputError("These objectives do not conflict, so there is no curve to measure. Choose another problem.")
+    return subject, studied_settings(values, usual_weights(subject))
+
+
+def convergence(subject: Subject, settings: TraceSettings) -> Convergence:
+    measured, front = study(subject, settings), traced(subject, replace(settings, anchors=ORDER_ANCHORS[0]))
+    return Convergence(
+        on_manifold=order_figure(ORDER_ANCHORS, measured.on_manifold, "Largest error on the manifold"),
+        in_objectives=order_figure(ORDER_ANCHORS, measured.in_objectives, "Largest error in (f₁, f₂)"),
+        time=time_figure(TIMED_ANCHORS, measured.seconds, measured.timed_errors),
+        notes=[*_order_notes(subject, measured), *_range_notes(front)],
+    )
+
+
+def _order_notes(subject: Subject, measured: Study) -> list[str]:
+    order = fitted_order(np.array(ORDER_ANCHORS), measured.on_manifold["hermite"])
+    if order is None:
+        return ["Hermite's error is at the level of rounding for every N, so no order can be fitted."]
+    fitted = (
+        f"Hermite's fitted order is {order:.2f}: doubling the anchors divides its error by about {2**order:.2g}. "
+        f"Theory gives {SCHEMES['hermite'].order}, once the anchors are close enough to catch every bend."
+    )
+    reported = f"The paper reports {REPORTED_ORDER} on a random 3 × 3 matrix, which it does not print"
+    if subject.name == "spca-3x3":
+        return [fitted, f"{reported}. This one is another draw, with our own weights, so the figures need not agree."]
+    return [fitted, f"{reported}. Choose “{CATALOGUE['spca-3x3'].title}” for one of the same kind."]
+
+
+def _range_notes(front: Front) -> list[str]:
+    if front.mu_range is None:
+        return list(front.notes)
+    low, high = front.mu_range
+    return [
+        " ".join([f"Weights from {low:g} to {high:g} reach {covered_share(front):.0%} of the front.", *front.notes])
+    ]
+
+
+def along(subject: Subject, settings: TraceSettings) -> Figure:
+    parameter = "Weight μ" if settings.method == "paper" else "Distance along the path"
+    return along_figure(errors_along(subject, settings), parameter)
+
+
+def picture_front(method: str) -> Front:
+    return traced(_CURVED, TraceSettings(PICTURE_ANCHORS, method=method))
+
+
+@cached()
+def picture(method: str) -> Picture:
+    front = picture_front(method)
+    view, curves = front_view(front), [drawn(front.with_scheme(scheme)) for scheme in SCHEME_ORDER]
+    chart = path_backdrop(front, view, branches=False)
+    chart["data"] += path_traces(front, view, curves)
+    if front.mu_range is None:
+        words = (
+            "The five anchors are placed along the whole path by our default method, and all three schemes join the "
+            "same five. The paper's own method cannot draw this picture: here its minimiser jumps, at "
+            f"μ = {front.jumps[0].mu:.3g}, over most of the path. Switch to it to see."
+        )
+    else:
+        words = (
+            f"Five evenly spaced weights from {front.mu_range[0]:g} to {front.mu_range[1]:g}, and an anchor on each "
+            f"side of the jump at μ = {front.jumps[0].mu:.3g}. They reach {covered_share(front):.0%} of the front. The "
+            "errors are smaller only because the pieces are short; no curve is drawn across the jump."
+        )
+    return Picture(chart, largest_errors(_CURVED, TraceSettings(PICTURE_ANCHORS, method=method)), words)

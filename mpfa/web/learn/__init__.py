@@ -1,0 +1,1 @@
+"""The Learn page: six steps, each a few sentences and a film that one slider plays."""
