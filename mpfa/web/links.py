@@ -99,7 +99,7 @@ class Link:
         self._version = version
         self._fields = fields
 
-    def check(self, **values: Any) -> dict[str, Any]:
+    def check(self, /, **values: Any) -> dict[str, Any]:
         """Every setting, with defaults for those that are missing or None. Refuses a bad one."""
         return {name: self._parse(name, values.get(name)) for name in self._fields}
 
@@ -115,7 +115,7 @@ class Link:
                 notes.append(f"{error} The link's value was ignored.")
         return values, notes
 
-    def query(self, **values: Any) -> str:
+    def query(self, /, **values: Any) -> str:
         """The end of the address for these settings, from the question mark on. Defaults are left out."""
         changed = {
             name: int(value) if isinstance(value, bool) else value

@@ -63,6 +63,7 @@ def _serve_with_gunicorn(base: type, listener: socket.socket, workers: int) -> N
         "threads": _THREADS,
         "timeout": 120,
         "graceful_timeout": 5,
+        "keepalive": 30,
         "limit_request_line": 8190,  # A link can name many variables.
         "loglevel": "warning",
         "control_socket_disable": True,

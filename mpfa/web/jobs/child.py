@@ -5,7 +5,6 @@ import logging
 import os
 import pickle
 import queue
-import signal
 import sys
 import threading
 import time
@@ -69,7 +68,6 @@ def _perform(task: bytes, channel: BinaryIO, stop: threading.Event) -> str | Non
 
 
 def main(modules: list[str]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, whose exit closes our input.
     if hasattr(os, "nice"):
         os.nice(5)  # Sliders stay quick while jobs run.
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")

@@ -30,7 +30,15 @@ class JobProcess:
             "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
         }
         command = [sys.executable, "-P", "-m", "mpfa.web.jobs.child", *sorted(SLOW_MODULES)]
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        self._process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            # Out of Ctrl-C's reach. That is for the server, whose exit closes the input and so ends this process.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
         self._input = cast(IO[bytes], self._process.stdin)
         self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
         self._busy = False

@@ -1,0 +1,64 @@
+"""A visitor without a browser: it sends the requests that Dash's renderer would, and follows jobs to their end."""
+
+import gzip
+import http.client
+import json
+import time
+from typing import Any
+from urllib.parse import urlencode
+
+
+class Visitor:
+    def __init__(self, url: str) -> None:
+        self._connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=120)
+        self._callbacks = self._request("/_dash-dependencies")
+        self._props: dict[str, Any] = {}
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def upload(self, name: str, content: bytes) -> str:
+        return self._request("/uploads", content, {"X-File-Name": name})["key"]
+
+    def ask(self, name: str, request: dict[str, Any]) -> None:
+        """Send settings to the `computed` callback of that name, and wait for its answer. A failure raises."""
+        self._props[f"{name}-request.data"] = request
+        self._fire(f"{name}-request.data", f"{name}-status")
+        while "working" in self._props[f"{name}-status.className"]:
+            self._fire(f"{name}-ticket.data", f"{name}-outcome")
+            self._props[f"{name}-finished.data"] = self._props[f"{name}-outcome.data"]
+            self._fire(f"{name}-finished.data", f"{name}-status")
+        if message := self._props[f"{name}-message.children"]:
+            raise RuntimeError(message)
+
+    def _fire(self, changed: str, output_id: str) -> None:
+        (callback,) = (each for each in self._callbacks if f".{output_id}." in f".{each['output']}")
+        outputs = [
+            dict(zip(("id", "property"), output.rsplit(".", 1), strict=True))
+            for output in callback["output"].strip(".").split("...")
+        ]
+        body = {
+            "output": callback["output"],
+            "outputs": outputs if len(outputs) > 1 else outputs[0],
+            "changedPropIds": [changed],
+        }
+        for kind in ("inputs", "state"):
+            body[kind] = [
+                {**item, "value": self._props.get(f"{item['id']}.{item['property']}")} for item in callback[kind]
+            ]
+        content, headers = json.dumps(body).encode(), {"Content-Type": "application/json"}
+        reply = self._request("/_dash-update-component", content, headers)
+        handles = urlencode({name: reply.get(name) for name in ("cacheKey", "job")})
+        while "response" not in reply:
+            time.sleep(callback["background"]["interval"] / 1000)
+            reply = self._request(f"/_dash-update-component?{handles}", content, headers)
+        for component, props in reply["response"].items():
+            self._props.update({f"{component}.{name}": value for name, value in props.items()})
+
+    def _request(self, path: str, body: bytes | None = None, headers: dict[str, str] | None = None) -> Any:
+        self._connection.request("POST" if body else "GET", path, body, {"Accept-Encoding": "gzip", **(headers or {})})
+        response = self._connection.getresponse()
+        content = response.read()
+        if response.status >= 300:
+            raise RuntimeError(f"{path} answered {response.status}.")
+        return json.loads(gzip.decompress(content) if response.headers["Content-Encoding"] else content)
