@@ -40,7 +40,8 @@ def _move(settings: dict[str, Any], generator: random.Random) -> dict[str, Any]:
 
 
 def _explore(url: str, seed: int, run: Run) -> None:
-    generator, settings, end = random.Random(seed), {}, time.monotonic() + SECONDS
+    generator, end = random.Random(seed), time.monotonic() + SECONDS
+    settings: dict[str, Any] = {}
     time.sleep(generator.random())
     with closing(Visitor(url)) as visitor:
         while (start := time.monotonic()) < end:
