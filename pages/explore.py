@@ -9,6 +9,7 @@ from mpfa.errors import InputError
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import Formula
 from mpfa.web import components as ui
+from mpfa.web.accuracy.link import accuracy_address
 from mpfa.web.callbacks import computed
 from mpfa.web.explore.layout import explore_page, fact
 from mpfa.web.explore.legend import legend_entries
@@ -50,6 +51,7 @@ def warm() -> None:
     "explore",
     *(Output(f"explore-{name}", "data") for name in ("shown", "drawing", "stage")),
     *(Output(f"explore-{name}", "children") for name in (*_DRAWING_TEXTS, *_STAGE_TEXTS)),
+    Output("explore-accuracy", "href"),
     Input("explore-request", "data"),
     State("explore-shown", "data"),
 )
@@ -66,7 +68,17 @@ def update(request: Any, shown: Any) -> list[Any]:
     legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"]])
     data = {**drawn.data, "anchors": drawn.anchors, **address_parts(values)}
     costs = [drawn.error, drawn.solves, drawn.time]
-    return [values, data, scenery, *costs, drawn.weights, ui.alert(drawn.notes), legend, *texts]
+    return [
+        values,
+        data,
+        scenery,
+        *costs,
+        drawn.weights,
+        ui.alert(drawn.notes),
+        legend,
+        *texts,
+        accuracy_address(values),
+    ]
 
 
 @callback(

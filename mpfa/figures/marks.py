@@ -1,5 +1,6 @@
 """Lines and dots from rows of coordinates: flat for two columns, in a 3D scene for three."""
 
+from base64 import b64encode
 from collections.abc import Iterable
 from typing import Any, TypeAlias
 
@@ -24,13 +25,17 @@ def broken(rows: Array, segment: Array) -> Array:
     return joined(np.split(rows, np.flatnonzero(np.diff(segment)) + 1))
 
 
-def numbers(values: Array) -> Any:
-    """Values for a trace: packed, unless single precision would blur them, as it does 1e9 + 0.1."""
+def numbers(values: Array) -> dict[str, str]:
+    """Values for a trace: in single precision, unless that would blur them, as it does 1e9 + 0.1."""
     finite = values[np.isfinite(values)]
     size = np.abs(finite).max(initial=0.0)
     if size == 0 or (1e-30 < size < 1e30 and np.ptp(finite) > 1e-3 * size):
         return packed(values)
-    return np.where(np.isfinite(values), values, np.array(None)).tolist()
+    return {
+        "dtype": "f8",
+        "bdata": b64encode(values.astype("<f8").tobytes()).decode(),
+        "shape": ",".join(map(str, values.shape)),
+    }
 
 
 def _trace(rows: Array, name: str | None, **properties: Any) -> Trace:

@@ -32,7 +32,11 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
         html.Ul(id="explore-legend", className="explore-legend", **_label("Legend")),
         _scrubber(values),
         html.Div(id="explore-notes"),
-        ui.card(html.Div(id="explore-facts", className="explore-facts"), title="What this front shows"),
+        ui.card(
+            html.Div(id="explore-facts", className="explore-facts"),
+            title="What this front shows",
+            actions=dcc.Link(["Measure the accuracy", ui.icon("arrow-right")], href="", id="explore-accuracy"),
+        ),
         html.Div(
             [
                 dcc.Store(id="explore-request", data=values),
@@ -210,12 +214,12 @@ def _path_card(values: Values) -> html.Section:
     )
 
 
+def _download(kind: str, words: str) -> dmc.Tooltip:
+    look = {"leftSection": ui.icon("download"), "variant": "default", "size": "compact-xs", "h": 28, "px": 8}
+    return dmc.Tooltip(dmc.Button(kind.upper(), id=f"explore-{kind}", **_label(words) | look), label=words)
+
+
 def _front_card(values: Values) -> html.Section:
-    files = [
-        dmc.MenuItem(f"Table of {CSV_ROWS:,} points (.csv)", id="explore-csv"),
-        dmc.MenuItem("The curve, for mpfa.Front.load (.npz)", id="explore-npz"),
-    ]
-    button = dmc.Button("Download", leftSection=ui.icon("download"), variant="default", size="xs")
     return ui.card(
         _chart("front", "The Pareto front over the cloud of attainable values"),
         html.P(id="explore-description", className="muted explore-caption"),
@@ -224,7 +228,8 @@ def _front_card(values: Values) -> html.Section:
         "lower left edge: nothing attainable beats it on both objectives.",
         actions=[
             _switch("shade", values, "Shade what weights miss"),
-            dmc.Menu([dmc.MenuTarget(button), dmc.MenuDropdown(files)], position="bottom-end"),
+            _download("csv", f"Download {CSV_ROWS:,} points of the front as a CSV table"),
+            _download("npz", "Download the whole curve as an NPZ file, for mpfa.Front.load in Python"),
         ],
     )
 

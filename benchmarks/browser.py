@@ -1,0 +1,101 @@
+"""Explore in Chromium against gunicorn: the time from an input to the redrawn charts, and what travels for it."""
+
+import shutil
+import statistics
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import astuple, dataclass
+from functools import partial
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks.server import Server
+
+PROBLEMS = ("curved", "problem3", "problem4", "problem6")
+REPEATS = 5
+
+# Starts the clock at the next key or click, and stops it one frame after both charts, or both markers, have changed.
+_ARM = """redraws => {
+  performance.clearResourceTimings();
+  const input = new Promise((done) => {
+    for (const type of ["keydown", "click"])
+      addEventListener(type, (event) => done(event.timeStamp), { once: true, capture: true });
+  });
+  const changed = ["path", "front"].map((name) => new Promise((done) => {
+    if (redraws) document.querySelector(`#explore-${name} .js-plotly-plot`).once("plotly_afterplot", done);
+    else new MutationObserver(done).observe(document.getElementById(`explore-${name}-marker`), { attributes: true });
+  }));
+  window.elapsed = Promise.all([input, ...changed]).then(async ([started]) => {
+    await new Promise(requestAnimationFrame);
+    return performance.now() - started;
+  });
+}"""
+_REQUESTS = """() => performance.getEntriesByType("resource")
+  .map((entry) => [entry.responseStart - entry.requestStart, entry.decodedBodySize, entry.encodedBodySize])"""
+
+
+@dataclass(frozen=True)
+class Measurement:
+    milliseconds: float
+    server_milliseconds: float
+    kilobytes: float
+    compressed_kilobytes: float
+    requests: int
+
+
+def measure(page: Page, action: Callable[[], None], redraws: bool = True) -> Measurement:
+    page.evaluate(_ARM, redraws)
+    action()
+    elapsed = page.evaluate("window.elapsed")
+    page.wait_for_timeout(300)  # A request that comes late counts too.
+    requests = page.evaluate(_REQUESTS)
+    server, size, compressed = (sum(request[column] for request in requests) for column in range(3))
+    return Measurement(elapsed, server, size / 1000, compressed / 1000, len(requests))
+
+
+def measure_problem(page: Page, address: str) -> list[tuple[str, Measurement]]:
+    page.goto(address)
+    page.locator("#explore-path-marker").wait_for()
+    page.wait_for_load_state("networkidle")
+    anchors, scrubber = (page.get_by_role("slider", name=name) for name in ("Anchors", "Position along the front"))
+    schemes = [page.locator("#explore-scheme").get_by_text(name) for name in ("Geodesic", "Blended", "Hermite")]
+    more, fewer = partial(anchors.press, "ArrowRight"), partial(anchors.press, "ArrowLeft")
+    actions: list[tuple[str, Callable[[], None]]] = [
+        *[("New N, from 51 up", more)] * REPEATS,
+        *[("Cached N", fewer)] * REPEATS,
+        *(("New scheme", scheme.click) for scheme in schemes[:2]),
+        ("Cached scheme", schemes[2].click),
+        ("N = 200", partial(anchors.press, "End")),
+        ("All three schemes, N = 200", page.get_by_role("switch", name="All three schemes").click),
+    ]
+    found = [(name, measure(page, action)) for name, action in actions]
+    scrub = partial(scrubber.press, "ArrowRight")
+    return found + [("Scrubbing", measure(page, scrub, redraws=False)) for _ in range(REPEATS)]
+
+
+def main() -> None:
+    rows: dict[str, list[Measurement]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as directory, Server(Path(directory)) as server, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
+            args=["--disable-background-networking", "--enable-unsafe-swiftshader"],
+        )
+        page = browser.new_page(viewport={"width": 1440, "height": 900})
+        for problem in PROBLEMS:
+            for name, measurement in measure_problem(page, f"{server.url}/?v=1&problem={problem}&n=50"):
+                rows[name].append(measurement)
+    print(
+        f"Medians over {', '.join(PROBLEMS)}; sizes and requests are the largest. Server time is to the first byte.\n"
+    )
+    print("| Input | To redrawn charts (ms) | Server (ms) | Response (kB) | Compressed (kB) | Requests |")
+    print("|---|---|---|---|---|---|")
+    for name, measurements in rows.items():
+        columns = list(zip(*map(astuple, measurements), strict=True))
+        cells = [*map(statistics.median, columns[:2]), *map(max, columns[2:])]
+        print(f"| {name} | {' | '.join(f'{cell:.0f}' for cell in cells)} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,288 @@
+import math
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import mpfa
+
+CHARTS = ("path", "front")
+PLOT = "document.querySelector('#explore-{} .js-plotly-plot')"
+CAMERA = f"{PLOT.format('path')}._fullLayout.scene._scene.getCamera().eye"
+
+
+def curved(x1, x2, x3):
+    twist = 2 * x1 * x2 * x3
+    return -4 * x1 + 2 * x2**2 + x3**2 / 2 + twist, 4 * x1 + 2 * (x2 - 0.7) ** 2 + (x3 + 0.6) ** 2 / 2 - twist
+
+
+def visit(page, query=""):
+    page.goto(f"/{query}")
+    wait_for_charts(page)
+
+
+def wait_for_charts(page):
+    for chart in CHARTS:
+        expect(page.locator(f"#explore-{chart}-marker")).to_be_visible()
+    expect(page.locator(".dash-graph--pending")).to_have_count(0)
+    expect(page.locator("#explore-latex-f2 svg").first).to_be_visible()
+
+
+def frames(page):
+    page.evaluate("async () => { for (let i = 0; i < 5; i++) await new Promise(requestAnimationFrame); }")
+
+
+def marker(page, chart):
+    frames(page)
+    box = page.locator(f"#explore-{chart}-marker").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def numbers(text):
+    return [float(number) for number in re.findall(r"-?\d+\.?\d*", text.replace("−", "-"))]
+
+
+def readout(page, name):
+    return numbers(page.locator(f"#explore-value-{name}").inner_text())
+
+
+def scrubber(page):
+    return page.get_by_role("slider", name="Position along the front")
+
+
+def position(page):
+    return float(scrubber(page).get_attribute("aria-valuenow"))
+
+
+def anchors_drawn(page, count):
+    for chart in CHARTS:
+        trace = f"{PLOT.format(chart)}._fullData.find(trace => trace.name === 'Anchors')"
+        page.wait_for_function(f"() => {trace}?.x.length === {count}")
+
+
+def choose_problem(page, title):
+    page.get_by_role("textbox", name="Problem").click()
+    page.get_by_role("option", name=title).click()
+
+
+def type_formula(page, name, text):
+    page.locator(f"#explore-{name}").fill(text)
+    page.locator(f"#explore-{name}").press("Enter")
+
+
+def drag(page, start, shift):
+    page.mouse.move(*start)
+    page.mouse.down()
+    for share in (0.25, 0.5, 0.75, 1):
+        page.mouse.move(start[0] + share * shift[0], start[1] + share * shift[1])
+        frames(page)
+    page.mouse.up()
+
+
+def test_opens_on_a_result(page):
+    visit(page)
+    anchors_drawn(page, 10)
+    x = readout(page, "x")
+    assert math.hypot(*x) == pytest.approx(1, abs=2e-3)
+    assert readout(page, "f1") + readout(page, "f2") == pytest.approx(curved(*x), abs=0.01)
+    expect(page.locator("#explore-facts")).to_contain_text("Weights miss 89% of it")
+    expect(page.locator("#explore-time")).to_have_text(re.compile(r"\d m?s"))
+    assert urlsplit(page.url).query == ""
+    expect(page.get_by_role("link", name="Measure the accuracy")).to_have_attribute(
+        "href", re.compile("problem=curved")
+    )
+
+
+def test_scrubber_click_and_play_move_both_markers_with_no_request(page):
+    visit(page)
+    page.wait_for_load_state("networkidle")
+    requests = []
+    page.on("request", lambda request: requests.append(request.url))
+    before, first = {chart: marker(page, chart) for chart in CHARTS}, readout(page, "f1")
+
+    def assert_moved():
+        assert all(math.dist(marker(page, chart), before[chart]) > 10 for chart in CHARTS)
+
+    for chart in CHARTS:
+        scrubber(page).press("End")
+        expect(page.locator("#explore-value-mu")).to_have_text("∞")
+        assert_moved()
+        page.mouse.click(*before[chart])
+        expect(scrubber(page)).not_to_have_attribute("aria-valuenow", "100")
+        assert position(page) == pytest.approx(40, abs=1)
+        assert all(math.dist(marker(page, each), before[each]) < 5 for each in CHARTS)
+
+    page.get_by_role("button", name="Play").click()
+    page.wait_for_function("() => document.querySelector('#explore-at [role=slider]').ariaValueNow > 55")
+    page.get_by_role("button", name="Pause").click()
+    assert_moved()
+    paused = position(page)
+    page.wait_for_timeout(300)
+    assert position(page) == paused < 100
+    assert readout(page, "f1") > first
+    assert requests == []
+
+
+@pytest.mark.parametrize("chart", CHARTS)
+def test_marker_lies_where_plotly_draws_the_point(page, chart):
+    visit(page, "?v=1&n=100&at=50")
+    drag(page, marker(page, "path"), (40, 25))
+    page.wait_for_timeout(500)
+    page.evaluate(f"() => {{ {PLOT.format(chart)}.on('plotly_hover', event => window.hovered = event.points[0]); }}")
+    x, y = marker(page, chart)
+    page.mouse.move(x - 1, y)
+    page.mouse.move(x, y)
+    hovered = page.wait_for_function("() => window.hovered && [hovered.x, hovered.y, hovered.z]").json_value()
+    expected = readout(page, "x") if chart == "path" else readout(page, "f1") + readout(page, "f2")
+    assert hovered[: len(expected)] == pytest.approx(expected, abs=0.06)
+    assert position(page) == 50
+
+
+def test_camera_stays_put_and_the_sphere_is_not_sent_again(page):
+    visit(page)
+    start = page.evaluate(CAMERA)
+    drag(page, marker(page, "path"), (70, -30))
+    page.wait_for_timeout(500)
+    turned = page.evaluate(CAMERA)
+    assert turned != pytest.approx(start, abs=0.1)
+
+    with page.expect_response("**/_dash-update-component*") as response:
+        page.get_by_role("slider", name="Anchors").press("End")
+    anchors_drawn(page, 200)
+    assert len(response.value.body()) < 200_000
+    assert b"mesh3d" not in response.value.body()
+    assert page.evaluate(CAMERA) == pytest.approx(turned, abs=0.01)
+
+    page.locator("#explore-colour").get_by_text("f₁").click()
+    expect(page.locator("#explore-path .colorbar")).to_be_visible()
+    page.get_by_role("button", name="Switch between light and dark").click()
+    frames(page)
+    assert page.evaluate(CAMERA) == pytest.approx(turned, abs=0.01)
+
+    page.get_by_role("button", name="Reset the views").click()
+    page.wait_for_function(f"x => Math.abs({CAMERA}.x - x) < 0.01", arg=start["x"])
+
+
+def test_dragging_n_ends_on_the_last_value(page):
+    visit(page, "?v=1&problem=problem2")
+    slider = page.get_by_role("slider", name="Anchors")
+    box = slider.bounding_box()
+    page.mouse.move(box["x"] + 8, box["y"] + 8)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 120, box["y"] + 8, steps=25)
+    page.wait_for_url(re.compile(r"n=\d+"))
+    page.mouse.up()
+    frames(page)
+    anchors_drawn(page, int(slider.get_attribute("aria-valuenow")))
+
+
+def test_schemes_share_their_solves_and_can_be_overlaid(page):
+    visit(page, "?v=1&n=5")
+    solves, error = (page.locator(f"#explore-{name}").inner_text() for name in ("solves", "error"))
+    page.locator("#explore-scheme").get_by_text("Geodesic").click()
+    expect(page.locator("#explore-error")).not_to_have_text(error)
+    expect(page.locator("#explore-solves")).to_have_text(solves)
+    page.get_by_role("switch", name="All three schemes").click()
+    expect(page.locator("#explore-notes")).to_contain_text(re.compile("5 anchors: Hermite .*Geodesic"))
+    names = f"{PLOT.format('path')}.data.map(trace => trace.name)"
+    page.wait_for_function(f"() => ['Hermite', 'Geodesic', 'Blended'].every(name => {names}.includes(name))")
+
+
+def test_paper_method_shows_its_jump_and_takes_a_weight_range(page):
+    visit(page, "?v=1&problem=problem3")
+    page.get_by_text("Paper's weights").click()
+    expect(page.locator("#explore-front")).to_contain_text("jump at μ = 1.47")
+    page.get_by_text("Advanced").click()
+    page.locator("#explore-weights").get_by_text("Your own").click()
+    page.locator("#explore-low").fill("2")
+    expect(page.locator("#explore-range")).to_have_text("The weights run from 2 to 10.")
+    expect(page.locator("#explore-front")).not_to_contain_text("jump")
+    page.locator("#explore-high").fill("1")
+    expect(page.locator("#explore-message")).to_contain_text("low < high")
+
+
+def test_own_problem_and_its_errors(page):
+    visit(page, "?v=1&problem=problem2")
+    page.get_by_role("button", name="Edit").click()
+    expect(page.locator("#explore-f1")).to_have_value(re.compile(r"x1\^2"))
+    page.locator("#explore-space").get_by_text("Free").click()
+    type_formula(page, "f1", "x1² + x2²")
+    type_formula(page, "f2", "(x1 − 2)^2 + (x2-4)**2")
+    scrubber(page).press("End")
+    expect(page.locator("#explore-value-x")).to_have_text("(2.00, 4.00)")
+    expect(page.locator("#explore-caption")).to_contain_text("plane")
+
+    faults = {
+        "x1 + <img src=x>": "f1, character 6",
+        "2abs(x1)": "abs is not smooth",
+        "x3": "there is no x3",
+        "9^9^9^9": "exponent",
+        "x1 + x2": "f1 .*(unbounded|no lowest|no minimum)",
+    }
+    for text, message in faults.items():
+        type_formula(page, "f1", text)
+        expect(page.locator("#explore-message")).to_contain_text(re.compile(message))
+        expect(page.locator("#explore-value-x")).to_have_text("(2.00, 4.00)")
+
+    type_formula(page, "f1", "(x1 - 2)^2 + 3(x2 - 4)^2")
+    expect(page.locator("#explore-description")).to_contain_text("single point")
+    expect(page.locator("#explore-message")).to_be_hidden()
+    expect(page.locator("#explore-value-mu")).to_have_text("any")
+
+
+def test_twenty_variables_run_as_a_job_and_are_projected(page):
+    visit(page, "?v=1&problem=own&variables=20&f1=x1&f2=x20&at=50")
+    expect(page.locator("#explore-caption")).to_contain_text("Projected from 20 variables")
+    assert readout(page, "x") == pytest.approx([-(0.5**0.5), *[0] * 18, -(0.5**0.5)], abs=2e-3)
+
+
+def test_link_reopens_the_view(page, new_page, server):
+    visit(page)
+    choose_problem(page, "Problem 6")
+    page.locator("#explore-scheme").get_by_text("Blended").click()
+    page.get_by_role("slider", name="Anchors").press("ArrowRight")
+    anchors_drawn(page, 11)
+    page.get_by_role("switch", name="Shade what weights miss").click()
+    scrubber(page).press("ArrowLeft")
+    page.wait_for_url(re.compile("at=39.75"))
+    query = {name: value for name, (value,) in parse_qs(urlsplit(page.url).query).items()}
+    assert query == {"v": "1", "problem": "problem6", "n": "11", "scheme": "blended", "at": "39.75", "shade": "0"}
+
+    other = new_page(server.url)
+    visit(other, f"?{urlsplit(page.url).query}")
+    assert readout(other, "x") == readout(page, "x")
+    expect(other.locator("#explore-error")).to_have_text(page.locator("#explore-error").inner_text())
+    assert not other.evaluate(f"{PLOT.format('front')}.data.some(trace => trace.fill)")
+
+
+def test_bad_link_falls_back_and_says_so(page):
+    visit(page, "?v=1&n=1e9&problem=../x&scheme=geodesic")
+    expect(page.get_by_text("'n' must be a whole number from 2 to 200")).to_be_visible()
+    anchors_drawn(page, 10)
+    expect(page.locator("#explore-legend")).to_contain_text("Geodesic")
+
+
+def test_downloads_hold_the_front(page):
+    visit(page)
+
+    def download(words):
+        with page.expect_download() as started:
+            page.get_by_role("button", name=words).click()
+        return started.value.path()
+
+    table = np.genfromtxt(download("csv"), delimiter=",", names=True)
+    assert len(table) == 1000
+    assert np.allclose([table["f1"], table["f2"]], curved(table["x1"], table["x2"], table["x3"]))
+    assert len(mpfa.Front.load(download("npz")).anchors) == 10
+
+
+@pytest.mark.parametrize(
+    ("scheme", "query"), [("light", "?v=1&problem=problem1"), ("dark", "?v=1&problem=own&method=paper&weights=own")]
+)
+def test_is_accessible_and_fits_a_phone(new_page, server, assert_accessible, assert_fits_phone, scheme, query):
+    page = new_page(server.url, scheme=scheme)
+    visit(page, query)
+    assert_accessible(page)
+    assert_fits_phone(page)
