@@ -34,18 +34,28 @@ window.mpfa = window.mpfa || {};
   addEventListener("popstate", markCurrentLink);
   addEventListener("_dashprivate_pushstate", markCurrentLink);
 
+  // The navigation leads back to each page as it was left, upload and all. The logo starts afresh.
+  const lastAddress = new Map();
   document.addEventListener(
     "click",
     (event) => {
-      const link = event.target.closest(".skip-link, .nav-link");
-      if (link?.matches(".skip-link")) {
-        event.preventDefault();
+      const link = event.target.closest("a[href]");
+      if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+      const here = document.querySelector(".nav-link[aria-current]");
+      lastAddress.set(here, location.pathname + location.search);
+      if (link.matches(".skip-link")) {
         document.getElementById("content").focus();
-      } else if (link?.pathname === location.pathname && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
-        // Already here: following the link would drop the settings from the address, but not from the page.
-        event.preventDefault();
-        event.stopPropagation();
+      } else if (link.matches(".brand")) {
+        location.assign(link.href);
+      } else if (!lastAddress.has(link)) {
+        return;
+      } else if (link !== here) {
+        history.pushState({}, "", lastAddress.get(link));
+        dispatchEvent(new PopStateEvent("popstate"));
+        scrollTo(0, 0);
       }
+      event.preventDefault();
+      event.stopPropagation();
     },
     true,
   );
