@@ -13,6 +13,7 @@ window.mpfa = window.mpfa || {};
   const SAME_VARIABLES = ["center", "scale", "missing"];
   const MOST_PINS = 4;
   const SETTLE_MS = 90;
+  const LONGEST_QUERY = 8000; // Servers and proxies refuse a longer address.
   // For each tab, the views that the server fills, and the settings that each depends on.
   const VIEWS = {
     variables: { map: [], table: ["k"] },
@@ -49,20 +50,25 @@ window.mpfa = window.mpfa || {};
     put("delete", { display: file ? null : "none" });
     write("read-request", { data: source });
   };
+  const open = (source) => {
+    for (const notice of ["deleted", "link-notes"]) write(notice, { children: null });
+    read(source);
+  };
   const fresh = (changes) => ({ ...pick(page.defaults, SOURCE), ...changes });
   const correct = (changes) => read({ ...page.source, ...changes });
   const without = (list, item) => list.filter((each) => each !== item);
 
-  const showPreview = (open) => {
-    put("preview", { hidden: !(page.previewing = open) });
-    put("preview-toggle", { "aria-expanded": String(open) });
-    if (open && page.read) put("rows-request", { data: page.read });
+  const showPreview = (visible) => {
+    page.previewing = visible;
+    put("preview", { hidden: !visible });
+    put("preview-toggle", { "aria-expanded": String(visible) });
+    if (visible && page.read) put("rows-request", { data: page.read });
   };
 
-  const onReading = ({ request, ok, controls }) => {
+  const onReading = ({ request, ok, hopeless, controls }) => {
     page.read = request;
     for (const [name, props] of Object.entries(controls)) put(name, props);
-    showPreview(page.previewing || !ok);
+    showPreview(ok ? page.previewing : !hopeless);
     const last = page.wanted;
     const differs = (name) => !same(request[name], last[name]);
     if (!ok && page.shown) return;
@@ -97,6 +103,7 @@ window.mpfa = window.mpfa || {};
   const onResult = (result) => {
     Object.assign(page, { result, shown: result.request, figures: {} });
     Object.assign(page.view, page.pending);
+    const share = "k" in (page.pending ?? {}) ? "" : page.held["share.value"];
     const { first, suggestion } = result;
     page.view.pin = [...new Set(page.view.pin.map(clamp))];
     page.pending = {};
@@ -106,7 +113,8 @@ window.mpfa = window.mpfa || {};
     put("reason", { children: suggestion.reason });
     put("slider", { min: first, max: Math.max(lastSize(), first + 1), disabled: lastSize() === first });
     put("alpha", { value: page.view.alpha ?? "" });
-    show({}, document.activeElement?.id === "spca-k" ? "k" : undefined);
+    if (typeof share === "number") keepShare(share);
+    else show({}, document.activeElement?.id === "spca-k" ? "k" : undefined);
   };
 
   // Apply changes of the view everywhere. `origin` is the control being typed in, which must be left alone.
@@ -123,11 +131,12 @@ window.mpfa = window.mpfa || {};
     put("more-bars", { children: choice.count > choice.names.length ? `The ${choice.names.length} largest of ${choice.count}` : "" });
     put("pin", { children: isPinned ? "Unpin" : "Pin to compare", disabled: !isPinned && view.pin.length >= MOST_PINS });
     put("pin-count", { children: view.pin.length || "" });
+    put("kept", { children: `${k} kept` });
     put("anchor-count", { children: view.n });
     put("slider", { value: k });
     if (origin !== "k") put("k", { value: k });
-    if (origin !== "share" && origin !== "view") put("share", { value: "" });
-    put("out-of-reach", { children: "" });
+    if ("k" in changes && origin !== "share") put("share", { value: "" });
+    if ("k" in changes) put("out-of-reach", { children: "" });
     cancelAnimationFrame(page.frame);
     page.frame = requestAnimationFrame(draw);
     clearTimeout(page.timer);
@@ -159,13 +168,17 @@ window.mpfa = window.mpfa || {};
   const settle = () => {
     if (!isOpen()) return;
     for (const [name, needs] of Object.entries(VIEWS[page.view.tab])) put(`${name}-request`, { data: request(needs) });
-    const query = new URLSearchParams({ v: page.version });
-    const settings = { ...page.shown, ...page.view, k: page.view.k && size() };
-    for (const [name, value] of Object.entries(settings)) {
-      if (same(value, page.defaults[name])) continue;
-      for (const item of [value].flat()) query.append(name, typeof item === "boolean" ? Number(item) : item);
-    }
-    mpfa.setQuery([...query].length > 1 ? `?${query}` : "");
+    const whole = query({ ...page.shown, ...page.view, k: page.view.k && size() });
+    const fits = whole.length <= LONGEST_QUERY;
+    put("too-long", { hidden: fits });
+    mpfa.setQuery(fits ? whole : query(pick(page.shown, ["example", "file"])));
+  };
+
+  const query = (settings) => {
+    const pairs = Object.entries(settings)
+      .filter(([name, value]) => !same(value, page.defaults[name]))
+      .flatMap(([name, value]) => [value].flat().map((item) => [name, typeof item === "boolean" ? Number(item) : item]));
+    return pairs.length ? `?${new URLSearchParams([["v", page.version], ...pairs])}` : "";
   };
 
   const keepSize = (k) => {
@@ -175,16 +188,17 @@ window.mpfa = window.mpfa || {};
     if (reachable > lastSize()) revise({ largest: reachable });
   };
 
+  const further = () => Math.min(3 * lastSize(), page.result.available, page.largest);
+
   const keepShare = (percent) => {
     if (typeof percent !== "number" || !page.result) return;
-    const { choices, first, available } = page.result;
+    const { choices, first } = page.result;
     const found = choices.findIndex(({ share }) => share >= percent / 100 - 1e-12);
     show({ k: found < 0 ? lastSize() : first + found }, "share");
     if (found >= 0) return;
-    const remedy = lastSize() < available ? "search further" : page.shown.exclude.length ? "rule out fewer" : "";
-    const most = `${Math.floor(1000 * choices.at(-1).share + 1e-6) / 10}%`;
-    const words = `${percent}% is out of reach: the largest choice keeps ${most}. Ask for less${remedy && `, or ${remedy}`}.`;
-    put("out-of-reach", { children: words });
+    const most = Math.floor(1000 * choices.at(-1).share + 1e-6) / 10;
+    put("out-of-reach", { children: `${percent}% is out of reach: ${lastSize()} variables keep ${most}%.` });
+    put("further", { children: `Search up to ${further()}`, display: further() > lastSize() ? null : "none" });
   };
 
   const search = (picker, text) => {
@@ -205,12 +219,11 @@ window.mpfa = window.mpfa || {};
   // What the components report, by name, and what the buttons ask for.
 
   const handlers = {
-    source: (value) => read(page.uploads.get(value)?.source ?? fresh({ example: value })),
+    source: (value) => open(page.uploads.get(value)?.source ?? fresh({ example: value })),
     file: ({ key, name }) => {
       page.uploads.set(key, { name });
-      for (const notice of ["deleted", "link-notes"]) write(notice, { children: null });
       page.previewing = true;
-      read(fresh({ file: key }));
+      open(fresh({ file: key }));
     },
     deletion: (key) => {
       write("deleted", { children: `${page.uploads.get(key).name} and its results were deleted from the server.` });
@@ -231,12 +244,12 @@ window.mpfa = window.mpfa || {};
     slider: (k) => show({ k }, "slider"),
     k: keepSize,
     share: keepShare,
-    tab: (tab) => show({ tab }, "view"),
-    label: (label) => show({ label }, "view"),
+    tab: (tab) => show({ tab }),
+    label: (label) => show({ label }),
     labelling: (props) => put("label", props),
     n: (n) => show({ n }, "n"),
-    scheme: (scheme) => show({ scheme }, "view"),
-    alpha: (alpha) => show({ alpha: alpha === "" ? null : alpha }, "view"),
+    scheme: (scheme) => show({ scheme }),
+    alpha: (alpha) => show({ alpha: alpha === "" ? null : alpha }),
     "map-figure": (map) => draw((page.figures.map = map)),
     curves: (curves) => draw((page.figures.curves = curves)),
     backdrops: (backdrops) => draw((page.backdrops = backdrops)),
@@ -246,7 +259,7 @@ window.mpfa = window.mpfa || {};
       page.held["trust-request.data"] = request(VIEWS.trust.trust);
       settle();
     },
-    "trust-retry": () => show({ trust: true }, "view"),
+    "trust-retry": () => show({ trust: true }),
   };
   for (const name of READING) {
     const renames = !["missing", "decimal"].includes(name);
@@ -264,12 +277,14 @@ window.mpfa = window.mpfa || {};
   };
   const resultActions = {
     select: (k) => show({ k: Number(k) }),
+    step: (by) => show({ k: clamp(size() + Number(by)) }),
+    further: () => revise({ largest: further() }),
     suggested: () => show({ k: null }),
     pin: (text) => {
       const [k, { pin }] = [Number(text) || size(), page.view];
-      show({ pin: pin.includes(k) ? without(pin, k) : [...pin, k].slice(0, MOST_PINS) }, "view");
+      show({ pin: pin.includes(k) ? without(pin, k) : [...pin, k].slice(0, MOST_PINS) });
     },
-    trust: () => show({ trust: true }, "view"),
+    trust: () => show({ trust: true }),
     accept: () => {
       const { include, exclude, accepted } = page.shown;
       const stage = JSON.stringify(include.length + exclude.length ? [size(), include, exclude] : size());

@@ -37,7 +37,15 @@ def scores_figure(scores: Array, names: Sequence[str], labels: Sequence[str] | N
         across, up = _score_axis(components - 1), _score_axis(components)
         return figure(traces[::-1], xaxis=across, yaxis=up, showlegend=bool(labels), legend={"traceorder": "reversed"})
     medians = np.array([[np.median(scores[members]), row] for row, (_, members, _) in enumerate(groups)])
-    middle = dots(medians, "Median", INK, 22, "line-ns", INK, hovertemplate="Median: <b>%{x:.3~g}</b><extra></extra>")
+    middle = dots(
+        medians,
+        "Median",
+        INK,
+        24 if len(groups) < 7 else 14,
+        "line-ns",
+        INK,
+        hovertemplate="Median: <b>%{x:.3~g}</b><extra></extra>",
+    )
     middle["marker"]["line"]["width"] = 2.5
     rows = {"type": "linear", "tickmode": "array", "tickvals": list(range(len(groups))), "ticktext": ticks}
     up = name_axis(len(groups), 1) | rows
@@ -60,5 +68,5 @@ def _groups(labels: Sequence[str]) -> list[tuple[str, Array, dict[str, Any]]]:
         groups.append((level or "(blank)", np.flatnonzero(levels == level), look))
     if others := len(counts) - len(named):
         rest = np.flatnonzero([label not in named for label in labels])
-        groups.append((f"{others:,} more", rest, {"colour": FAINT}))
+        groups.append((f"{others:,} other groups" if others > 1 else "1 other group", rest, {"colour": FAINT}))
     return groups

@@ -3,8 +3,10 @@
 assets/spca-charts.js moves these marks in the browser, so that choosing a size needs no request.
 """
 
-from collections import Counter
+import textwrap
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from os.path import commonprefix
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +16,7 @@ from mpfa.figures.marks import Trace, dots
 from mpfa.figures.theme import FAINT, INK, PAPER, PURPLE, SELECTED, escape
 
 _ZERO_WIDTH_SPACE = "\u200b"
+_CONTEXT = 8
 _STYLES = {"selected": (SELECTED, 16, "circle", INK), "pinned": (PURPLE, 14, "diamond", PAPER)}
 
 
@@ -45,26 +48,46 @@ def size_axis(sizes: range) -> dict[str, Any]:
     }
 
 
-def shortened(name: str, longest: int) -> str:
+def _shortened(name: str, longest: int) -> str:
     """A name on one line. A long one loses its middle, since names often differ only at the end."""
     name = " ".join(name.split())
     tail = longest // 3
     return name if len(name) <= longest else f"{name[: longest - tail - 1]}…{name[-tail:]}"
 
 
+def short_names(names: Iterable[str], longest: int) -> list[str]:
+    """Names that fit. Those that would then look alike lose what they share at either end instead."""
+    names = list(names)
+    short = [_shortened(name, longest) for name in names]
+    alike = defaultdict(list)
+    for position, name in enumerate(short):
+        alike[name].append(position)
+    for positions in alike.values():
+        if len({names[position] for position in positions}) > 1:
+            for position, core in zip(positions, _cores([names[position] for position in positions]), strict=True):
+                short[position] = _shortened(core, longest)
+    return short
+
+
+def _cores(names: list[str]) -> list[str]:
+    """Where the names differ, with a few characters on either side."""
+    start = max(len(commonprefix(names)) - _CONTEXT, 0)
+    end = max(len(commonprefix([name[start:][::-1] for name in names])) - _CONTEXT, 0)
+    return [f"{'…' * bool(start)}{name[start : len(name) - end]}{'…' * bool(end)}" for name in names]
+
+
 def tick_names(names: Iterable[str], longest: int = 26) -> list[str]:
-    """Users' names for a category axis: literal, short, and still distinct, or plotly would merge their rows."""
+    """Users' names for a category axis: literal, short, and all distinct, or plotly would merge their rows."""
     seen: Counter[str] = Counter()
     ticks = []
-    for name in names:
-        short = shortened(name, longest)
-        ticks.append(escape(short) + _ZERO_WIDTH_SPACE * seen[short])
-        seen[short] += 1
+    for name in short_names(names, longest):
+        ticks.append(escape(name) + _ZERO_WIDTH_SPACE * seen[name])
+        seen[name] += 1
     return ticks
 
 
-def hover_names(names: Sequence[str], longest: int = 70) -> list[str]:
-    return [escape(shortened(name, longest)) for name in names]
+def hover_names(names: Sequence[str], longest: int = 180) -> list[str]:
+    return ["<br>".join(map(escape, textwrap.wrap(name, 45))) for name in short_names(names, longest)]
 
 
 def name_axis(rows: int, least: int = 8) -> dict[str, Any]:

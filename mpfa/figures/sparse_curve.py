@@ -9,10 +9,10 @@ from mpfa.engine.front import Front
 from mpfa.figures.choices import share_title
 from mpfa.figures.curves import Located, anchor_trace, curve_traces, drawn, reference_trace
 from mpfa.figures.marks import Trace, dots
-from mpfa.figures.path import front_view, path_backdrop, path_traces
+from mpfa.figures.path import path_backdrop, path_traces
 from mpfa.figures.selection import following
 from mpfa.figures.theme import PURPLE, Figure, figure
-from mpfa.figures.view import View
+from mpfa.figures.view import View, view_of
 from mpfa.spca import SparsePCA
 
 
@@ -30,17 +30,16 @@ class _Plane:
 
 
 def sparse_view(result: SparsePCA, front: Front) -> View:
-    return front_view(front, [result.variables[index] for index in _allowed(result)])
+    """The view that best shows both the path and the choices."""
+    path, names = front.reference(100).points, [result.variables[index] for index in _allowed(result)]
+    return view_of(np.vstack([path, _choice_points(result, path)]), True, names)
 
 
 def sparse_backdrops(result: SparsePCA, front: Front, view: View) -> tuple[Figure, Figure]:
     """The two charts with the true curve and the choices, which do not depend on the anchors or the scheme."""
     assert front.problem is not None
-    plane, reference, allowed = _Plane(result.leading_variance), front.reference(200), _allowed(result)
-    points = np.array([choice.loadings[allowed] for choice in result.choices])
-    # x and -x are one component: take the one on the side of the path.
-    closeness = points @ reference.points.T
-    points *= np.where(closeness.max(axis=1) < -closeness.min(axis=1), -1, 1)[:, None]
+    plane, reference = _Plane(result.leading_variance), front.reference(200)
+    points = _choice_points(result, reference.points)
     objectives = figure(
         [reference_trace(reference, plane.place), *_choices(result, plane.of(front.problem.values(points)))],
         xaxis={"title": {"text": "Spread over the variables (smoothed ℓ₁ norm)"}, "hoverformat": ".5~g"},
@@ -63,8 +62,17 @@ def _allowed(result: SparsePCA) -> list[int]:
     return [index for index, name in enumerate(result.variables) if name not in ruled_out]
 
 
+def _choice_points(result: SparsePCA, path: Array) -> Array:
+    """x and -x are one component: of each choice, this gives the one on the side of the path."""
+    allowed = _allowed(result)
+    points = np.array([choice.loadings[allowed] for choice in result.choices])
+    closeness = points @ path.T
+    return points * np.where(closeness.max(axis=1) < -closeness.min(axis=1), -1, 1)[:, None]
+
+
 def _choices(result: SparsePCA, rows: Array) -> list[Trace]:
+    """In a scene the selection floats a little, or the other marks would hide it."""
     sizes = result.sizes
     hover = {"customdata": list(sizes), "hovertemplate": "%{customdata} kept<extra></extra>", "legendrank": 3}
-    marks = dots(rows, "Choices", PURPLE, 10 if len(sizes) <= 40 else 7, "square", **hover)
-    return [marks, following("selected", rows, sizes, sizes[:1])]
+    marks = dots(rows, "Choices", PURPLE, 9 if len(sizes) <= 40 else 6, "square", **hover)
+    return [marks, following("selected", rows * (1.02 if rows.shape[1] == 3 else 1), sizes, sizes[:1])]

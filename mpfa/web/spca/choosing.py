@@ -47,6 +47,7 @@ def tradeoff_card() -> html.Section:
     whole = {"allowDecimal": False, "allowNegative": False, "min": 1}
     size = dmc.NumberInput(id="spca-k", max=LARGEST_SIZE, **whole, **aria(label="Keep at most this many variables"))
     share = dmc.NumberInput(id="spca-share", placeholder="e.g. 90", rightSection="%", allowNegative=False, max=100)
+    out_of_reach = [html.Span(id="spca-out-of-reach", role="status"), button("", "further", id="spca-further")]
     suggestion = [button("Suggested", "suggested", id="spca-suggested"), html.Span(id="spca-reason")]
     return ui.card(
         ui.graph("spca-tradeoff", "The share of variance kept for each number of variables", config=CHART_CONFIG),
@@ -57,7 +58,7 @@ def tradeoff_card() -> html.Section:
             ],
             className="spca-choosing",
         ),
-        html.Div(id="spca-out-of-reach", className="spca-out-of-reach", role="status"),
+        html.Div(out_of_reach, className="spca-out-of-reach"),
         html.Div(suggestion, className="spca-suggestion"),
         title="What fewer variables cost",
         hint="The first principal component is the best one-number summary of your table, but it needs every "

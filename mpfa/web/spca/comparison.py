@@ -6,6 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Output, html
 
+from mpfa.figures.selection import short_names
 from mpfa.spca import Choice, SparsePCA
 from mpfa.spca.choices import MOST_COMPARED, Step, percent
 from mpfa.tables.table import counted
@@ -14,7 +15,7 @@ from mpfa.web.spca.link import Values, analysis_of
 from mpfa.web.spca.parts import action, answers, aria, view
 from mpfa.web.spca.results import analysed, nearest
 
-_MOST_NAMED = 8
+_MOST_NAMED = 12
 
 
 def compare_tab() -> html.Div:
@@ -36,7 +37,9 @@ def compared(result: SparsePCA, choice: Choice, pins: Sequence[int]) -> tuple[St
 def _names(heading: str, names: Sequence[str], kind: str) -> html.Div | None:
     if not names:
         return None
-    chips = [html.Li(name, title=name) for name in names[:_MOST_NAMED]]
+    chips = [
+        html.Li(short, title=name) for name, short in zip(names[:_MOST_NAMED], short_names(names, 36), strict=False)
+    ]
     if more := len(names) - len(chips):
         chips.append(html.Li(f"and {more:,} more", className="more"))
     return html.Div([html.H4(heading), html.Ul(chips, className=f"spca-chips {kind}")])
@@ -93,8 +96,8 @@ def show(values: Values) -> tuple[Any, ...]:
         _step_card(step, before, step.choice.size == choice.size, step.choice.size in pins)
         for before, step in zip((None, *steps), steps, strict=False)
     ]
-    if len(steps) == 1:
-        start = "Choose another size" if pins else "Pin this choice, then choose another size,"
-        words = f"{start} to see which variables enter and leave, and what they buy. Up to four can be pinned."
+    if len(steps) < MOST_COMPARED:
+        start = "Choose another size" if choice.size in pins else "Pin the selected choice, then choose another size,"
+        words = f"{start} to see which variables enter and leave, and what they buy."
         cards.append(html.P(words, className="spca-step spca-nothing muted"))
     return cards, _side_by_side(steps)

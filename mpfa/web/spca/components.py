@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Output, html
 
-from mpfa.figures.selection import shortened
+from mpfa.figures.selection import short_names
 from mpfa.spca import Choice
 from mpfa.spca.choices import percent
 from mpfa.spca.result import MOST_COMPONENTS
@@ -31,7 +31,7 @@ def components_tab() -> html.Div:
 
 
 def some_names(choice: Choice) -> str:
-    names = [shortened(name, 40) for name in choice.variables[:_MOST_NAMED]]
+    names = short_names(choice.variables[:_MOST_NAMED], 40)
     more = len(choice.variables) - len(names)
     return ", ".join(names) + (f" and {more:,} more" if more else "")
 

@@ -84,7 +84,8 @@ def show(values: Values, held: object) -> tuple[Any, ...] | str:
         key,
         drawn.traces,
         f"Auto: {default_alpha(available):.3g}",
-        f"Estimated error {drawn.error:.1e}, from {drawn.solves:,} solves. Click a square to choose it.",
+        "Each square is a choice. Exact zeros cost some variance, so squares lie under the curve. "
+        f"Its estimated error is {drawn.error:.1e}, from {drawn.solves:,} solves.",
         seen_from.caption,
         ui.alert(drawn.notes),
     )

@@ -11,11 +11,16 @@ from mpfa.web.spca.components import components_tab
 from mpfa.web.spca.curve import curve_tab
 from mpfa.web.spca.export import export_tab
 from mpfa.web.spca.link import LARGEST_SIZE, LINK, TABS, VERSION, Values
-from mpfa.web.spca.parts import aria, report_changes, stores
+from mpfa.web.spca.parts import action, aria, report_changes, stores
 from mpfa.web.spca.samples import samples_tab
 from mpfa.web.spca.source import EXAMPLE_OPTIONS, source_card
 from mpfa.web.spca.trust import trust_tab
 from mpfa.web.spca.variables import variables_tab
+
+_TOO_LONG = (
+    "These settings name more variables than a link can hold, so the address keeps only the table. "
+    "The report and the Python lines keep everything."
+)
 
 
 def sparse_pca_page(values: Values, upload_name: str | None, notes: list[str]) -> html.Div:
@@ -32,6 +37,7 @@ def sparse_pca_page(values: Values, upload_name: str | None, notes: list[str]) -
         "How few variables can you keep?",
         "Sparse PCA sums up a table with a handful of its variables, and shows what that costs.",
         html.Div(ui.alert(notes, "warning"), id="spca-link-notes"),
+        html.Div(ui.alert(_TOO_LONG, "warning"), id="spca-too-long", hidden=True),
         source_card(values),
         status("spca"),
         status("spca-download"),
@@ -57,7 +63,19 @@ def _tabs(values: Values) -> html.Section:
         dmc.TabsList(names, **aria(label="More about the choice")),
         *(dmc.TabsPanel(panel, value=name) for name, panel in panels.items()),
     ]
-    return ui.card(dmc.Tabs(children, id="spca-tab", value=values["tab"], keepMounted=False), className="spca-tabs")
+    tabs = dmc.Tabs(children, id="spca-tab", value=values["tab"])
+    return ui.card(_stepper(), tabs, className="spca-tabs")
+
+
+def _stepper() -> html.Div:
+    """The selection once more, since the trade-off chart is out of sight when a tab is in view."""
+    fewer, more = (
+        html.Button(
+            sign, id=f"spca-{name}", type="button", **action("step", step), **aria(label=f"One variable {name}")
+        )
+        for sign, name, step in (("−", "fewer", -1), ("+", "more", 1))
+    )
+    return html.Div([fewer, html.Span(id="spca-kept"), more], className="spca-stepper")
 
 
 report_changes("tab")

@@ -41,6 +41,7 @@ _SELECTS = {
     "decimal": "Decimal mark",
     "encoding": "Encoding",
 }
+_OF_TEXT = ("delimiter", "decimal", "encoding")
 _SWITCHES = {
     "center": ("Centre", "Subtract each variable's mean. Almost always wanted."),
     "scale": ("Scale", "Give every variable the same variance. Turn it off only if all share one unit."),
@@ -48,10 +49,12 @@ _SWITCHES = {
 
 
 def preview_panel(values: Values) -> html.Div:
-    selects = [
-        ui.control(label, dmc.Select(id=f"spca-{name}", data=[], allowDeselect=False, disabled=True))
+    selects = {
+        name: ui.control(label, dmc.Select(id=f"spca-{name}", data=[], allowDeselect=False, disabled=True))
         for name, label in _SELECTS.items()
-    ]
+    }
+    text_format = ui.advanced(ui.controls(*map(selects.pop, _OF_TEXT)), title="Delimiter, decimal mark and encoding")
+    text_format.id = "spca-text-format"  # type: ignore[attr-defined]
     columns = [
         picker("skip", "Columns left out", "Or click a column's tag in the table.", values),
         picker("use", "Columns added", "Numeric columns that were taken for identifiers or labels.", values),
@@ -61,7 +64,11 @@ def preview_panel(values: Values) -> html.Div:
         for name, (label, hint) in _SWITCHES.items()
     ]
     done = button("Done", "preview", icon="check", variant="filled", id="spca-preview-done")
-    settings = [ui.controls(*selects), ui.controls(*columns), html.Div([*switches, done], className="spca-switches")]
+    settings = [
+        ui.controls(*selects.values(), *columns),
+        text_format,
+        html.Div([*switches, done], className="spca-switches"),
+    ]
     return html.Div(
         [
             ui.columns(
@@ -78,7 +85,7 @@ def corrections(values: Values, source: Source, found: Outline) -> dict[str, Val
     """The properties of each control. A select's values are JSON; one that does not apply is disabled, and hidden."""
     preview = found.preview
     fault = preview.error.option if preview.error else None
-    is_text = preview.format == "text" or fault in ("encoding", "delimiter", "decimal")
+    is_text = preview.format == "text" or fault in _OF_TEXT
 
     def select(name: str, labels: dict[Any, str], applies: bool = True, guess: Any = None) -> Values:
         value = values[name]
@@ -113,6 +120,7 @@ def corrections(values: Values, source: Source, found: Outline) -> dict[str, Val
             name: {"data": values[name], "value": values[name], "disabled": not source.upload}
             for name in ("use", "skip")
         },
+        "text-format": {"open": fault in _OF_TEXT or any(values[name] for name in _OF_TEXT)},
         "center": {"checked": values["center"] and not is_matrix, "disabled": is_matrix},
         "scale": {"checked": scale and not is_matrix, "disabled": is_matrix},
     }
@@ -153,7 +161,7 @@ def rows(request: Values) -> list[Any]:
     return [
         _first_rows(preview, source.upload is not None) if preview.rows else nothing,
         html.Ul([html.Li(note) for note in notes], className="spca-notes") if notes else None,
-        html.P(f"Limits of an upload. {Limits.from_environment().summary}.", className="muted"),
+        html.P(f"{Limits.from_environment().summary} can be uploaded.", className="muted"),
     ]
 
 

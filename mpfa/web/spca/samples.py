@@ -49,7 +49,7 @@ def scores_chart(analysis: Analysis, result: SparsePCA, choice: Choice, wanted: 
     if count != result.n_samples:
         sentences.append(f"A random {count:,} of the {result.n_samples:,} are drawn; the CSV has them all.")
     if levels > MOST_GROUPS:
-        sentences.append(f"The {MOST_GROUPS} commonest of {levels:,} groups have colours.")
+        sentences.append(f"The {MOST_GROUPS} commonest of their {levels:,} groups have colours.")
     return scores_figure(drawn.scores(*result.earlier, choice), drawn.names, labels), " ".join(sentences)
 
 

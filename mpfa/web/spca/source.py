@@ -45,7 +45,7 @@ def _refusal(source: Source, found: Outline) -> Any:
     error = found.preview.error
     if error is None:
         return None
-    box = ui.alert([f"{source.title} could not be read. {error}", "The result below is unchanged."], "error")
+    box = ui.alert([f"{source.title}: {error}", "The last result stays below."], "error")
     if box and error.column is not None:
         box.children.append(button(f"Leave out {quoted(error.column)}", "skip", error.column))
     return box
@@ -63,11 +63,16 @@ def read(request: Values) -> tuple[Values, str, Any]:
     values = checked(request)
     source = source_of(values)
     found = outline(source)
-    is_read = found.preview.error is None
-    summary = (
-        EXAMPLES[source.example].description if source.example else f"{found.summary}." if is_read else "Not read."
-    )
-    reading = {"request": request, "ok": is_read, "controls": corrections(values, source, found)}
+    error = found.preview.error
+    summary = "This file could not be read." if error else f"{found.summary}."
+    if source.example:
+        summary = EXAMPLES[source.example].description
+    reading = {
+        "request": request,
+        "ok": error is None,
+        "hopeless": error is not None and not (error.option or found.preview.rows),
+        "controls": corrections(values, source, found),
+    }
     return reading, summary, _refusal(source, found)
 
 

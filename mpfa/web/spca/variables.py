@@ -20,10 +20,11 @@ def _number(field: str, name: str, pattern: str, hint: str) -> Values:
 
 
 def variables_tab() -> html.Div:
+    wrapping = {"wrapText": True, "autoHeight": True, "cellClass": "spca-wrapped"}
     grid = dag.AgGrid(
         id="spca-grid",
         columnDefs=[
-            {"field": "name", "headerName": "Variable", "tooltipField": "name", "flex": 2.4, "minWidth": 96},
+            {"field": "name", "headerName": "Variable", "flex": 2.4, "minWidth": 96, **wrapping},
             _number("loading", "Loading", ".3f", "The variable's weight in the summary"),
             _number("part", "Part", ".1%", "The squared loading. These add up to 100%."),
             _number("enters", "Enters", "d", "The smallest size that keeps this variable"),

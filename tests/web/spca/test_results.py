@@ -1,0 +1,78 @@
+import io
+
+import numpy as np
+import pytest
+from plotly.io.json import to_json_plotly
+
+from mpfa.engine.curve import Curve
+from mpfa.web.cache import Deferred, deferring
+from mpfa.web.spca import choosing, pickers, results, samples, variables
+from mpfa.web.spca.link import analysis_of, checked
+from mpfa.web.uploads import delete_upload, save_upload
+
+
+def uploaded(content, **settings):
+    return {"file": save_upload("table", [content]).key, **settings}
+
+
+def array_file(values):
+    np.save(content := io.BytesIO(), values)
+    return content.getvalue()
+
+
+def test_a_small_table_needs_no_job_and_a_large_one_does():
+    with deferring():
+        assert choosing.analyse({"example": "wine"})["available"] == 13
+        with pytest.raises(Deferred):
+            choosing.analyse(uploaded(array_file(np.random.default_rng(0).random((50, 2000)))))
+
+
+def test_another_scheme_solves_nothing(monkeypatch):
+    analysis = analysis_of(checked({"example": "wine"}))
+    hermite = results.curve(analysis, None, 12, "hermite")
+    monkeypatch.setattr(results, "build_front", None)
+    monkeypatch.setattr(Curve, "correct", None)
+    geodesic = results.curve(analysis, None, 12, "geodesic")
+    assert geodesic.solves == hermite.solves
+    assert geodesic.error > hermite.error
+
+
+def test_many_samples_and_levels_give_a_small_chart_of_true_scores():
+    generator = np.random.default_rng(0)
+    values = (generator.standard_normal((50_000, 1)) + generator.standard_normal((50_000, 3))).round(3)
+    lines = (f"{'row ' * 20}{row},site {row % 400},{a},{b},{c}\n" for row, (a, b, c) in enumerate(values))
+    settings = checked(uploaded("".join(["name,site,a,b,c\n", *lines]).encode(), k=2))
+    chart, caption, _ = samples.show(settings)
+    assert len(to_json_plotly(chart)) < 200_000
+    assert len(chart["data"]) == 12 + 2
+    assert "2,000 of the 50,000" in caption
+
+    analysis = analysis_of(settings)
+    drawn, choice = results.dots(analysis), results.analysed(analysis).choice(2)
+    rows = [int(name.split()[-1]) for name in drawn.names]
+    standard = (values - values.mean(axis=0)) / values.std(axis=0, ddof=1)
+    np.testing.assert_allclose(drawn.scores(choice)[:, 0], standard[rows] @ choice.loadings, atol=1e-9)
+    assert drawn.labels["site"] == [f"site {row % 400}" for row in rows]
+
+
+def test_many_variables_are_searched_on_the_server_and_never_all_sent():
+    header = ",".join(f"gene{number}" for number in range(50_000))
+    rows = (",".join(map(str, row)) for row in np.random.default_rng(0).integers(100, size=(8, 50_000)))
+    request = uploaded("\n".join([header, *rows]).encode())
+    assert len(to_json_plotly(choosing.analyse(request))) < 200_000
+    assert len(to_json_plotly(variables.show_map(checked(request)))) < 200_000
+    found = pickers.search({**request, "picker": "include", "text": "GENE4999"})["names"]
+    assert found == ["gene4999", *(f"gene4999{digit}" for digit in range(10))]
+
+
+def test_deleting_an_upload_leaves_nothing_of_it(data_directory):
+    request = uploaded(b"secret_name,b,c\n1,2,3\n2,5,1\n4,4,9\n")
+    samples.show(checked(request))
+    results.curve(analysis_of(checked(request)), None, 5, "hermite")
+
+    def traces():
+        return [path for path in data_directory.rglob("*") if path.is_file() and b"secret_name" in path.read_bytes()]
+
+    assert len(traces()) > 3
+    delete_upload(request["file"])
+    assert not traces()
