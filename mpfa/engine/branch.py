@@ -27,9 +27,7 @@ class Branch:
         for left, right in zip(clear[:-1], clear[1:], strict=True):
             if rates[left] * rates[right] < 0:
                 width = path.parameters[right] - path.parameters[left]
-                mean = (path.states[right, -1] - path.states[left, -1]) / width
-                first, last = rates[left], rates[right]
-                roots = np.roots([3 * (first + last - 2 * mean), 6 * mean - 4 * first - 2 * last, first]).real
+                roots = np.roots(np.polyder(path.angle_cubic(left, right))).real
                 folds.append(path.parameters[left] + width * roots[np.argmin(np.abs(roots - 0.5))])
         return np.array(folds)
 
@@ -50,7 +48,7 @@ def _refine(curve: Curve, path: Path) -> tuple[Path, bool]:
     if np.isinf(effort.skeleton):
         return path, True
     states, tangents = path.states.copy(), path.tangents.copy()
-    polished = curve.correct(states[1:-1], tangents[1:-1], effort.newton, iterations=4)
+    polished = curve.correct(states[1:-1], tangents[1:-1], effort.skeleton / 10, iterations=5)
     usable = polished.converged[:, None]
     states[1:-1] = np.where(usable, polished.states, states[1:-1])
     tangents[1:-1] = np.where(usable, polished.tangents, tangents[1:-1])
@@ -61,7 +59,7 @@ def _refine(curve: Curve, path: Path) -> tuple[Path, bool]:
         widths = np.diff(path.parameters)[rough]
         middles = path.parameters[rough] + widths / 2
         guesses, directions = path.at(middles), path.directions_at(middles)
-        found = curve.correct(guesses, directions, effort.newton, iterations=6)
+        found = curve.correct(guesses, directions, effort.skeleton, iterations=6)
         errors = space.dist(guesses, found.states)
         good = found.converged & (errors < widths / 8) & (space.inner(guesses, directions, found.tangents) > 0.8)
         is_whole &= not (~good & (widths > 2 * effort.bracket)).any()

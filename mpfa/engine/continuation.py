@@ -15,7 +15,7 @@ _TARGET_TURN = 0.3
 _SHARPEST_TURN = 0.6
 _WIDEST_ANGLE_STEP = 0.35
 _STEP_LIMIT = 3000
-_TOLERANCE = 1e-4
+_SHARES = np.linspace(0, 1, 257)
 
 
 class Stop(Enum):
@@ -43,35 +43,29 @@ class Walk(NamedTuple):
 
 def _crossing(curve: Curve, last: Corrected, new: Corrected, bound: float) -> tuple[Array, Array, bool]:
     """The state and tangent where a step crosses t = bound, and whether Newton's method confirms them."""
-    path = Path.by_arclength(
-        curve.space, np.vstack([last.states, new.states]), np.vstack([last.tangents, new.tangents])
-    )
+    space = curve.space
+    path = Path.by_arclength(space, np.vstack([last.states, new.states]), np.vstack([last.tangents, new.tangents]))
     width = path.parameters[-1]
-    grid = np.array([0.0, width])
-    side = np.sign(path.states[-1, -1] - path.states[0, -1])
-    for _ in range(2):
-        grid = np.linspace(grid[0], grid[-1], 17)
-        beyond = side * (path.at(grid)[:, -1] - bound)
-        last = 1 + int(np.argmax(beyond[1:] >= 0))
-        grid, beyond = grid[last - 1 : last + 1], beyond[last - 1 : last + 1]
-    crossing = np.interp(0, beyond, grid)
-    before, state, after = path.at(crossing + width * np.array([-1e-4, 0, 1e-4]))[:, None]
-    tangent = curve.space.log(state, after) - curve.space.log(state, before)
-    tangent /= curve.space.norm(state, tangent)
+    cubic = path.angle_cubic(0, 1) - [0, 0, 0, bound]
+    side = np.sign(cubic.sum())
+    beyond = side * np.polyval(cubic, _SHARES)
+    after = 1 + int(np.argmax(beyond[1:] >= 0))
+    share = np.interp(0, beyond[after - 1 : after + 1], _SHARES[after - 1 : after + 1])
+    near = path.at(width * (share + np.array([-1e-4, 0, 1e-4])))
+    state = near[1:2]
+    tangent = np.diff(space.log(state, near[::2]), axis=0)
+    tangent /= space.norm(state, tangent)
     state[0, -1] = bound
     along_t = np.zeros_like(state)
     along_t[0, -1] = side
-    # At a minimum that is not isolated, the equations do not say which minimum the branch runs into. The interpolant
-    # does, so it stands wherever Newton's method disagrees with it.
     exact = curve.correct(state, along_t, 1e-9, iterations=50, radius=width)
-    is_confirmed = bool(exact.converged[0] and curve.space.dist(state, exact.states)[0] < width / 20)
-    if is_confirmed:
-        state = exact.states
-        state[0, -1] = bound
-        agreement = curve.space.inner(state, exact.tangents, tangent)[0]
-        if exact.orientations[0] and abs(agreement) > 0.999:
-            tangent = np.sign(agreement) * exact.tangents
-    return state, tangent, is_confirmed
+    if not (exact.converged[0] and space.dist(state, exact.states)[0] < width / 20):
+        return state, tangent, False
+    exact.states[0, -1] = bound
+    # At a minimum that is not isolated, the equations do not say which way the branch comes in. The interpolant does.
+    agreement = space.inner(exact.states, exact.tangents, tangent)[0]
+    is_regular = bool(exact.orientations[0] and abs(agreement) > 0.995)
+    return exact.states, np.sign(agreement) * exact.tangents if is_regular else tangent, is_regular
 
 
 def _closes(curve: Curve, start: Corrected, state: Array, tangent: Array, step: float) -> bool:
@@ -83,7 +77,7 @@ def _closes(curve: Curve, start: Corrected, state: Array, tangent: Array, step: 
     along = space.inner(state, back, tangent)[0]
     if not 0.9 * space.norm(state, back)[0] < along < 1.05 * step:
         return False
-    there = curve.correct(space.exp(state, along * tangent), tangent, _TOLERANCE)
+    there = curve.correct(space.exp(state, along * tangent), tangent, 1e-4)
     return bool(space.dist(there.states, start.states)[0] < 1e-3 * step)
 
 
@@ -102,15 +96,22 @@ def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pac
     """
     space, geometry, effort = curve.space, curve.problem.geometry, curve.problem.effort
     states, tangents = [start.states], [start.tangents]
-    last, bend, step = start, np.zeros_like(start.states), 0.1 * pace
+    last, bend, step = start, np.zeros_like(start.states), 0.2 * pace
+    tries = 0
     for _ in range(_STEP_LIMIT):
+        tries += 1
+        if tries == 3 and len(states) > 1:
+            # Steps are solved loosely. After two failures the fault may lie with the state that they start from.
+            polished = curve.correct(states[-1], tangents[-1], effort.newton, radius=step)
+            if polished.converged[0]:
+                last, states[-1], tangents[-1], bend = polished, polished.states, polished.tangents, 0 * bend
         state, tangent = states[-1], tangents[-1]
         longest = min(_WIDEST_ANGLE_STEP / (abs(tangent[0, -1]) + 1e-12), geometry.reach(state[:, :-1])[0] / 2)
         step = min(step, pace * longest)
         if step < 1e-9:
             return Walk(states, tangents, Stop.STALLED)
         predicted = space.exp(state, step * tangent + step**2 * bend)
-        new = curve.correct(predicted, tangent, min(_TOLERANCE, step / 100), iterations=6, radius=step / 3)
+        new = curve.correct(predicted, tangent, effort.slack * min(step, 1), iterations=6, radius=step / 3)
         if not new.converged[0]:
             step /= 2
             continue
@@ -139,7 +140,7 @@ def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pac
         tangents.append(new.tangents)
         if is_lost(new.values):
             return Walk(states, tangents, Stop.BEHIND)
-        last = new
+        last, tries = new, 0
         bend = back / chord**2 + new.tangents / chord
         step *= min(max(_TARGET_TURN / (turn + 1e-9), 0.5), 2.0)
     return Walk(states, tangents, Stop.STEP_LIMIT)

@@ -51,7 +51,7 @@ class Corrected(NamedTuple):
     orientations: Array
     """The sign of the bordered determinant. Along a branch it changes only at a bifurcation."""
     downhill: Array
-    """The least and the most that the Hessian's number of negative eigenvalues can be, given rounding."""
+    """The least and the most that the Hessian's number of negative eigenvalues can be. Known for a lone state."""
     values: Array
     converged: Array
 
@@ -87,7 +87,7 @@ class Curve:
     ) -> Corrected:
         """Move each state onto the curve, at right angles to its direction. A step beyond `radius` is a failure."""
         count = len(states)
-        blanks = np.zeros(count), np.zeros((count, 2)), np.zeros((count, 2)), np.zeros(count, bool)
+        blanks = np.zeros(count), np.full((count, 2), [0, np.inf]), np.zeros((count, 2)), np.zeros(count, bool)
         result = Corrected(states.copy(), directions.copy(), *blanks)
         self.tally.solves += count
         for batch in batches(count, states.shape[1] * min(states.shape[1], 20)):
@@ -106,7 +106,8 @@ class Curve:
                 if done.any():
                     rows = active[done]
                     result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]
-                    result.downhill[rows] = local.downhill(self.scaling.weights(angles))[done]
+                    if count == 1:
+                        result.downhill[:] = local.downhill(self.scaling.weights(angles))
                     result.converged[rows] = True
                 going &= ~done
                 if not going.any():

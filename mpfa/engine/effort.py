@@ -24,6 +24,8 @@ class Effort:
     """A lead smaller than this is a tie: the longer stretch keeps its place."""
     bracket: float
     """How closely a bifurcation is approached before it is stepped over."""
+    slack: float
+    """A continuation step is solved when Newton's step is this share of it. Refinement makes up for a large one."""
     skeleton: float
     """The error to which a branch is refined before it is cut."""
     newton: float
@@ -31,14 +33,23 @@ class Effort:
     checks: int
     """Exact points between neighbouring anchors, against which the error is estimated."""
     rounds: int
-    """Times that the anchors are placed, each time from the errors of the last."""
+    """The most times that the anchors are placed, each time from the errors of the last."""
 
 
-THOROUGH = Effort(2000, 24, 64, 24, 0.3, math.inf, 1e-7, 1e-3, 1e-7, 1e-9, 3, 3)
+THOROUGH = Effort(
+    cloud=2000, starts=24, probes=64, branches=24, margin=0.1, patience=math.inf, tie=1e-7,
+    bracket=1e-3, slack=0.03, skeleton=1e-6, newton=1e-9, checks=3, rounds=3,
+)  # fmt: skip
 """For objectives that evaluate many points at once."""
 
-MODEST = Effort(200, 8, 10, 10, 0.05, 1.0, 1e-6, 1e-2, 1e-5, 1e-8, 1, 2)
+MODEST = Effort(
+    cloud=200, starts=8, probes=10, branches=10, margin=0.05, patience=1.0, tie=1e-6,
+    bracket=1e-2, slack=0.01, skeleton=1e-5, newton=1e-8, checks=1, rounds=2,
+)  # fmt: skip
 """For objectives that are called one point at a time."""
 
-LEAN = Effort(2, 1, 0, 4, 0.0, 0.03, 1e-4, 3e-2, math.inf, 1e-6, 1, 1)
+LEAN = Effort(
+    cloud=2, starts=1, probes=0, branches=4, margin=0.0, patience=0.03, tie=1e-4,
+    bracket=3e-2, slack=0.003, skeleton=math.inf, newton=1e-6, checks=1, rounds=1,
+)  # fmt: skip
 """For many variables, where the problem's own hints stand in for the random search."""

@@ -67,6 +67,12 @@ class Path:
         intervals, shares = self._interpolant.locate(parameters)
         return (1 - shares) * self.tangents[intervals] + shares * self.tangents[intervals + 1]
 
+    def angle_cubic(self, left: int, right: int) -> Array:
+        """The Hermite cubic of t between two nodes, in the share of the way, with the highest power first."""
+        start, rise = self.states[left, -1], self.states[right, -1] - self.states[left, -1]
+        first, last = self.tangents[[left, right], -1] * (self.parameters[right] - self.parameters[left])
+        return np.array([first + last - 2 * rise, 3 * rise - 2 * first - last, first, start])
+
     def evaluate(self, problem: Problem, parameters: Array) -> tuple[Array, Array]:
         """The objectives and the angle t at each parameter, without holding all the points at once."""
         objectives, angles = np.empty((len(parameters), 2)), np.empty(len(parameters))

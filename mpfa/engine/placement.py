@@ -12,6 +12,8 @@ from mpfa.engine.segment import Segment
 from mpfa.engine.survey import Survey
 
 _FEWEST_CHECKS = 24
+_EVEN_ENOUGH = 1.25
+"""Anchors are not placed again once the worst error is within this factor of what equal errors would be."""
 
 
 class _Density(NamedTuple):
@@ -32,17 +34,23 @@ def share_out(total: int, weights: Array, least: Array) -> Array:
     return counts
 
 
+def _smoothed(rates: Array) -> Array:
+    """Where the error changes sign a cell looks better than its place deserves, so its neighbours have a say."""
+    return np.maximum(rates, 0.4 * (np.append(rates[0], rates[:-1]) + np.append(rates[1:], rates[-1])))
+
+
 def _first_density(branch: Path, stretch: Stretch) -> _Density:
-    """Hermite's error on a cell of width h that turns by an angle a is about h a^3, and goes as the spacing^4."""
-    widths = np.diff(branch.parameters)
-    turns = np.concatenate(
-        [
-            branch.space.norm(branch.states[1:][batch], branch.tangents[1:][batch] - branch.tangents[:-1][batch])
-            for batch in batches(len(widths), branch.states.shape[1])
-        ]
-    )
-    masses = (widths * turns**3) ** 0.25
-    total = running_total(masses + widths * (0.2 * masses.sum() / widths.sum() + 1e-6))
+    """Leave out every other node of the branch, and see by how much Hermite misses it. That needs no solve."""
+    nodes = branch.parameters
+    widths, rates = np.diff(nodes), np.zeros(len(nodes))
+    for first in range(min(2, len(nodes) - 2)):
+        kept, left_out = slice(first, None, 2), slice(first + 1, -1, 2)
+        coarse, checks = (Path(branch.space, nodes[s], branch.states[s], branch.tangents[s]) for s in (kept, left_out))
+        # Between nodes that are a and b away, the error is in proportion to (a b)^2.
+        rates[left_out] = Segment(coarse, checks).errors("arclength") ** 0.25 / np.sqrt(widths[1:] * widths[:-1])[kept]
+    rates[[0, -1]] = rates[[1, -2]]
+    masses = widths * _smoothed((rates[1:] + rates[:-1]) / 2)
+    total = running_total(masses + widths * (0.05 * masses.sum() / widths.sum() + 1e-6))
     low, high = sorted(stretch[1:])
     edges = np.concatenate([[low], branch.parameters[(branch.parameters > low) & (branch.parameters < high)], [high]])
     edges = edges if stretch.start < stretch.end else edges[::-1]
@@ -52,9 +60,7 @@ def _first_density(branch: Path, stretch: Stretch) -> _Density:
 def _measured_density(edges: Array, errors: Array) -> _Density:
     widths = np.diff(edges)
     worst = errors[:-1].reshape(len(widths), -1).max(axis=1)
-    rates = np.pad((worst + 1e-15) ** 0.25 / widths, 1, mode="edge")
-    # Where the error changes sign an interval looks better than its place deserves, so its neighbours have a say.
-    return _Density(edges, widths * np.maximum(rates[1:-1], 0.4 * (rates[:-2] + rates[2:])))
+    return _Density(edges, widths * _smoothed((worst + 1e-15) ** 0.25 / widths))
 
 
 def _solve(curve: Curve, branch: Path, stretch: Stretch, edges: Array, parts: int, tolerance: float) -> Segment:
@@ -111,6 +117,6 @@ def place_anchors(survey: Survey, curve: Curve, count: int, tolerance: float) ->
             densities[index], worst = _measured_density(edges, errors), max(worst, errors.max())
         if not best or worst < lowest:
             best, lowest = segments, worst
-        if worst < 1e-14:
+        if worst < 1e-14 + _EVEN_ENOUGH * (sum(masses.sum() for _, masses in densities) / intervals.sum()) ** 4:
             break
     return best

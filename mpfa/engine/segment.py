@@ -18,7 +18,7 @@ class Segment:
     """Holds the anchors too, as a scheme need not pass through them."""
 
     def errors(self, method: str) -> Array:
-        """The error at each check: in x at the same weight for the paper's method, otherwise across the curve in (x, t)."""
+        """The error at each check: in x at the same mu for the paper's method, else across the curve in (x, t)."""
         path, checks, space = self.path, self.checks, self.path.space
         errors = np.empty(len(checks.parameters))
         for batch in batches(*checks.states.shape):

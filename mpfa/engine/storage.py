@@ -119,7 +119,7 @@ def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Proble
 
 def load(file: File, problem: Problem | None) -> Front:
     try:
-        with np.lib.npyio.NpzFile(file, allow_pickle=False) as arrays:
+        with np.load(file, allow_pickle=False) as arrays:
             header = json.loads(arrays["header"].tobytes())
             if header["format"] != _FORMAT:
                 raise KeyError("format")

@@ -58,7 +58,7 @@ class _Search:
         return np.isfinite(self.effort.patience) and self.envelope.lag(values)[0] > self.effort.patience
 
     def _settle(self, points: Array, angles: Array) -> Corrected:
-        """Correct rough seeds: at a fixed t on the boundary, and otherwise across the direction that trades f1 for f2."""
+        """Correct rough seeds: at a fixed t on the boundary, else across the direction that trades f1 for f2."""
         local = self.curve.problem.linearize(points)
         trade = (np.array([1, -1]) / self.curve.scaling.scales) @ local.gradients
         trade /= np.linalg.norm(trade, axis=1, keepdims=True) + 1e-9
@@ -94,22 +94,25 @@ class _Search:
                 envelope.add(branch)
 
     def from_ends(self, extremes: Extremes) -> None:
-        """Start a little inside each end, where a minimum that is not isolated no longer makes the curve ambiguous."""
+        """A minimum that is not isolated leaves the curve ambiguous, so there the start is a little way inside."""
         curve, ends = self.curve, extremes.ends
-        angles = np.array([_INWARD, QUARTER_TURN - _INWARD])
-        inward = descend(
-            curve.problem, WeightedSum(curve.scaling.weights(angles)), ends.points, curve.tally, tolerance=1e-7
-        )
-        for index in range(2):
-            self.grow(inward.points[[index]], inward.values[[index]], angles[[index]], np.inf)
-        self.grow(*ends, np.array([0, QUARTER_TURN]), np.inf)
+        bounds, inside = np.array([0, QUARTER_TURN]), np.array([_INWARD, QUARTER_TURN - _INWARD])
+        is_strict = curve.problem.linearize(ends.points).downhill(curve.scaling.weights(bounds))[:, 1] == 0
+        for end in ([0], [1]):
+            if is_strict[end]:
+                self.grow(ends.points[end], ends.values[end], bounds[end], np.inf)
+            if not self.envelope.holds(ends.values[end]):
+                merit = WeightedSum(curve.scaling.weights(inside[end]))
+                inward = descend(curve.problem, merit, ends.points[end], curve.tally, tolerance=1e-7)
+                self.grow(inward.points, inward.values, inside[end], np.inf)
+        self.grow(*ends, bounds, np.inf)
         for minima, angle in zip(extremes.local, (0, QUARTER_TURN), strict=True):
             self.grow(*minima, np.full(len(minima.points), float(angle)), self.effort.margin)
 
     def probe(self, starts: Array, targets: Array, sharpness: float) -> Cloud:
         curve = self.curve
         merit = SoftMaximum(targets, curve.scaling.scales, sharpness)
-        found = descend(curve.problem, merit, starts, curve.tally, tolerance=1e-4, iterations=40)
+        found = descend(curve.problem, merit, starts, curve.tally, tolerance=1e-3, iterations=40)
         shares = merit(found.values, np.arange(len(starts)))[1] * curve.scaling.scales
         angles = np.arctan2(shares[:, 1], shares[:, 0])
         angles = np.where(angles < 1e-6, 0, np.where(angles > QUARTER_TURN - 1e-6, QUARTER_TURN, angles))
@@ -117,7 +120,7 @@ class _Search:
         return Cloud(found.points, found.values)
 
     def probe_across(self, cloud: Cloud) -> Cloud:
-        """Aim probes at evenly spaced places on the front, from the best of random shares of the cloud, large and small."""
+        """Aim probes evenly along the front, each from the best of a large or a small share of the cloud."""
         scaling, count = self.curve.scaling, self.effort.probes
         offsets = (np.arange(count) + 0.5) / count
         aims = np.column_stack([offsets, 1 - offsets])

@@ -76,7 +76,7 @@ CATALOGUE = {
 
 
 def paper_matrix(name: str) -> Array:
-    """The data matrix A of one of the two sparse-PCA examples, for which S = A'A. The paper gives no seed; ours is 0."""
+    """The data matrix A of a sparse-PCA example, for which S = A'A. The paper gives no seed; ours is 0."""
     generator = np.random.default_rng(0)
     if name == "spca-3x3":
         return generator.standard_normal((3, 3))

@@ -64,9 +64,9 @@ class SparseProblem(Problem):
             raise InputError(f"alpha must be a number from {ALPHA_RANGE[0]:g} to {ALPHA_RANGE[1]:g}, not {alpha!r}.")
         if variables < 2:
             raise InputError("With one variable there is nothing to trade, and so no curve. Use two or more.")
-        self.factor = np.linalg.qr(factor, mode="r") if len(factor) > variables else np.ascontiguousarray(factor)
+        self.factor: Array = np.linalg.qr(factor, mode="r") if len(factor) > variables else np.ascontiguousarray(factor)
         self.alpha = float(alpha)
-        self._norm = _SmoothedNorm(self.alpha)
+        self._norm: _SmoothedNorm = _SmoothedNorm(self.alpha)
         super().__init__(Sphere(variables), _NegativeVariance(self.factor), self._norm, name="sparse PCA")
         smoothed = r"\sum_i \ln\left(e^{\alpha x_i} + e^{-\alpha x_i}\right) / \alpha"
         self.latex = (r"-x^\top S x", rf"{smoothed},\quad \alpha = {self.alpha:.3g}")
