@@ -185,11 +185,6 @@
   const compose = (name, stage, drawing, resets) => {
     const { data, layout } = stage[name];
     const view = { ...structuredClone(layout), showlegend: false, uirevision: `${stage.subject} ${resets ?? 0}` };
-    // uirevision alone loses a camera that was moved by touch or is still being dragged.
-    const before = plotOf(name)?._fullLayout;
-    const scene = before?.scene?._scene;
-    if (view.scene && scene?.glplot && before.uirevision === view.uirevision)
-      Object.assign(view.scene, { camera: scene.getCamera(), aspectratio: scene.glplot.getAspectratio() });
     const traces = [...data.filter((trace) => state.shade || !isShading(trace)), ...drawing[name]];
     const isOnTop = (trace) => Number(trace.name === "Folds");
     return { data: traces.sort((a, b) => isOnTop(a) - isOnTop(b)), layout: view };

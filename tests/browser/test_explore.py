@@ -10,7 +10,8 @@ import mpfa
 
 CHARTS = ("path", "front")
 PLOT = "document.querySelector('#explore-{} .js-plotly-plot')"
-CAMERA = f"{PLOT.format('path')}._fullLayout.scene._scene.getCamera().eye"
+SCENE = f"{PLOT.format('path')}._fullLayout.scene._scene"
+CAMERA = f"({{...{SCENE}.getCamera().eye, zoom: {SCENE}.glplot.getAspectratio().x}})"
 
 
 def curved(x1, x2, x3):
@@ -106,11 +107,11 @@ def test_scrubber_click_and_play_move_both_markers_with_no_request(page):
         assert all(math.dist(marker(page, chart), before[chart]) > 10 for chart in CHARTS)
 
     for chart in CHARTS:
-        scrubber(page).press("End")
-        expect(page.locator("#explore-value-mu")).to_have_text("∞")
+        scrubber(page).press("Home")
+        expect(page.locator("#explore-value-mu")).to_have_text("0")
         assert_moved()
         page.mouse.click(*before[chart])
-        expect(scrubber(page)).not_to_have_attribute("aria-valuenow", "100")
+        expect(scrubber(page)).not_to_have_attribute("aria-valuenow", "0")
         assert position(page) == pytest.approx(40, abs=1)
         assert all(math.dist(marker(page, each), before[each]) < 5 for each in CHARTS)
 
@@ -128,7 +129,8 @@ def test_scrubber_click_and_play_move_both_markers_with_no_request(page):
 @pytest.mark.parametrize("chart", CHARTS)
 def test_marker_lies_where_plotly_draws_the_point(page, chart):
     visit(page, "?v=1&n=100&at=50")
-    drag(page, marker(page, "path"), (40, 25))
+    drag(page, marker(page, "path"), (8, 6))
+    page.mouse.wheel(0, -100)
     page.wait_for_timeout(500)
     page.evaluate(f"() => {{ {PLOT.format(chart)}.on('plotly_hover', event => window.hovered = event.points[0]); }}")
     x, y = marker(page, chart)
@@ -144,9 +146,11 @@ def test_camera_stays_put_and_the_sphere_is_not_sent_again(page):
     visit(page)
     start = page.evaluate(CAMERA)
     drag(page, marker(page, "path"), (70, -30))
+    page.mouse.wheel(0, -100)
     page.wait_for_timeout(500)
     turned = page.evaluate(CAMERA)
-    assert turned != pytest.approx(start, abs=0.1)
+    assert turned["zoom"] != pytest.approx(start["zoom"], abs=0.05)
+    assert turned["x"] != pytest.approx(start["x"], abs=0.1)
 
     with page.expect_response("**/_dash-update-component*") as response:
         page.get_by_role("slider", name="Anchors").press("End")
@@ -163,6 +167,7 @@ def test_camera_stays_put_and_the_sphere_is_not_sent_again(page):
 
     page.get_by_role("button", name="Reset the views").click()
     page.wait_for_function(f"x => Math.abs({CAMERA}.x - x) < 0.01", arg=start["x"])
+    assert page.evaluate(CAMERA) == pytest.approx(start, abs=0.01)
 
 
 def test_dragging_n_ends_on_the_last_value(page):
