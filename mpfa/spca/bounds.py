@@ -6,10 +6,10 @@ S is positive semidefinite here, up to its `deficit`. T stands for a support of 
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.spca.companions import Companions, scan_companions
+from mpfa.spca.companions import Companions
 from mpfa.spca.covariance import Covariance, Spectrum
 
-_RESCANNED = 64
+_EXACT_ENTRIES = 150_000
 
 
 def upper_bounds(covariance: Covariance, companions: Companions, limit: int) -> Array:
@@ -18,7 +18,9 @@ def upper_bounds(covariance: Covariance, companions: Companions, limit: int) -> 
     trace = _top_sums(diagonal, limit) + covariance.deficit * np.arange(limit)
     bounds = np.minimum(trace, _spectral_bounds(covariance.spectrum, limit))
     if len(companions.variables) == len(diagonal):
-        rows = _row_bounds(diagonal, _safe_strengths(covariance, companions), limit)
+        strengths = _safe_strengths(covariance, companions)
+        rows = _row_bounds(diagonal, strengths, limit)
+        rows[1:2] = _pair_bound(covariance, strengths[:, 0])
         bounds[: len(rows)] = np.minimum(bounds[: len(rows)], rows)
     return bounds
 
@@ -41,24 +43,29 @@ def _spectral_bounds(spectrum: Spectrum, limit: int) -> Array:
     """S <= l_(p+1) I + sum over i <= p of (l_i - l_(p+1)) v_i v_i', and the sum is bounded on T by its trace."""
     bounds = np.full(limit, spectrum.values[0])
     squares = np.square(spectrum.vectors)
-    floors = spectrum.values[1:] if len(spectrum.values) > 1 else []
-    for rank, floor in enumerate(floors, start=1):
+    for rank, floor in enumerate(spectrum.values[1:], start=1):
         bounds = np.minimum(bounds, floor + _top_sums((spectrum.values[:rank] - floor) @ squares[:rank], limit))
     return bounds
 
 
 def _safe_strengths(covariance: Covariance, companions: Companions) -> Array:
-    """The scanned strengths, by variable, raised by the most that single precision can have lost.
-
-    The rows that decide the bound for pairs are read again in full precision, so that it can close.
-    """
-    diagonal = covariance.diagonal
+    """The scanned strengths, by variable, raised by the most that single precision can have lost."""
     strengths = companions.strengths[np.argsort(companions.variables)].astype(float)
     rounding = (covariance.entry_cost + 4) * float(np.finfo(companions.strengths.dtype).eps)
-    strengths += rounding * (diagonal.max() + covariance.deficit)
-    decisive = np.argsort(-(diagonal + strengths[:, 0]))[:_RESCANNED]
-    strengths[decisive] = scan_companions(covariance, decisive).strengths
+    strengths += rounding * (covariance.diagonal.max() + covariance.deficit)
     return strengths
+
+
+def _pair_bound(covariance: Covariance, strongest: Array) -> float:
+    """Exact for the variables whose pairs can be best by Gershgorin's bound, and that bound for the others."""
+    diagonal = covariance.diagonal
+    reach = diagonal + strongest
+    order = np.argsort(-reach)
+    exact, others = np.split(order, [max(8, _EXACT_ENTRIES // len(order))])
+    entries = covariance.rows(exact)
+    entries[np.arange(len(exact)), exact] = 0.0
+    half_gaps = (diagonal[exact, None] - diagonal) / 2
+    return max((diagonal + half_gaps + np.hypot(half_gaps, entries)).max(), reach[others].max(initial=0.0))
 
 
 def _row_bounds(diagonal: Array, strengths: Array, limit: int) -> Array:

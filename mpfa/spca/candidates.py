@@ -9,6 +9,7 @@ from mpfa.arrays import Array
 from mpfa.spca.covariance import Covariance
 
 _TINY = 1e-18
+_BLOCK_ENTRIES = 150_000
 
 
 @dataclass(frozen=True)
@@ -36,13 +37,6 @@ def join(batches: Sequence[Candidates]) -> Candidates:
         np.concatenate([batch.loadings for batch in batches]),
         np.concatenate([batch.variances for batch in batches]),
     )
-
-
-def largest(values: Array, count: int) -> Array:
-    """The columns of the `count` largest entries of each row, in no particular order."""
-    if count == 1:
-        return values.argmax(axis=1)[:, None]
-    return np.argpartition(values, -count, axis=1)[:, -count:]
 
 
 class Moves:
@@ -97,6 +91,14 @@ class Moves:
             variances = np.vecdot(loadings, products) / np.vecdot(loadings, loadings)
         return Candidates(batch.supports, loadings, variances)
 
+    def truncate(self, vectors: Array, size: int) -> Candidates:
+        """Candidates made of each vector's `size` largest entries."""
+        magnitudes = np.abs(vectors)
+        magnitudes[:, : self.forced] = np.inf
+        supports = np.sort(_largest(magnitudes, size), axis=1)
+        loadings = np.take_along_axis(vectors, supports, axis=1)
+        return self.refit(Candidates(supports, loadings, np.zeros(len(vectors))), 1)
+
     def grow(self, batch: Candidates, count: int) -> Candidates:
         """Add to each candidate the `count` variables that promise most."""
         entering, weights, _ = self._entrants(batch, count)
@@ -105,7 +107,7 @@ class Moves:
 
     def shrink(self, batch: Candidates, count: int) -> Candidates:
         """Take from each candidate the `count` variables that it misses least."""
-        kept = largest(self._losses(batch), batch.size - count)
+        kept = _largest(self._losses(batch), batch.size - count)
         kept.sort(axis=1)
         rows = np.arange(len(batch))[:, None]
         return self.refit(Candidates(batch.supports[rows, kept], batch.loadings[rows, kept], batch.variances), 1)
@@ -124,7 +126,7 @@ class Moves:
         """Up to `count` ways to take one variable from each candidate, not yet refitted."""
         count = min(count, batch.size - self.forced)
         losses = self._losses(batch)
-        leaving = largest(-losses, count).reshape(-1, 1)
+        leaving = _largest(-losses, count).reshape(-1, 1)
         rows = np.arange(len(batch)).repeat(count)[:, None]
         kept = np.arange(batch.size - 1)
         kept = kept + (kept >= leaving)
@@ -137,6 +139,11 @@ class Moves:
         On the plane of x and variable j, S is [[v, g], [g, d]] with v = x'Sx, g = (Sx)_j and d = S_jj. Its top
         eigenvalue exceeds v by sqrt(h^2 + g^2) - h, where h = (v - d) / 2.
         """
+        height = max(16, _BLOCK_ENTRIES // len(self.diagonal))
+        if len(batch) > height:
+            blocks = [self._entrants(batch[start : start + height], count) for start in range(0, len(batch), height)]
+            entering, weights, gains = map(np.concatenate, zip(*blocks, strict=True))
+            return entering, weights, gains
         rows = np.arange(len(batch))[:, None]
         products = self.covariance.products(batch.supports, batch.loadings)
         half_gaps = batch.variances[:, None] / 2 - self.diagonal / 2
@@ -145,7 +152,7 @@ class Moves:
         np.sqrt(gains, out=gains)
         gains -= half_gaps
         gains[rows, batch.supports] = -1.0
-        entering = largest(gains, count)
+        entering = _largest(gains, count)
         weights = np.tan(0.5 * np.arctan2(products[rows, entering], half_gaps[rows, entering]))
         return entering, weights, gains[rows, entering]
 
@@ -156,6 +163,13 @@ class Moves:
         losses = squares * gaps / np.maximum(1 - squares, 1e-6)
         losses[:, : self.forced] = np.inf
         return losses
+
+
+def _largest(values: Array, count: int) -> Array:
+    """The columns of the `count` largest entries of each row, in no particular order."""
+    if count == 1:
+        return values.argmax(axis=1)[:, None]
+    return np.argpartition(values, -count, axis=1)[:, -count:].copy()
 
 
 def _unit(loadings: Array) -> Array:

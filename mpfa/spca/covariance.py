@@ -11,6 +11,7 @@ from scipy import linalg, sparse
 from mpfa.arrays import Array
 
 _EIGENPAIRS = 8
+_SPENT = 1e-10  # A variable left with less of its variance than this holds only rounding error.
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ class DenseCovariance:
         product = self.matrix @ loadings
         direction = product / np.sqrt(loadings @ product)
         matrix = self.matrix - np.outer(direction, direction)
+        spent = matrix.diagonal() <= _SPENT * self.diagonal
+        matrix[spent] = matrix[:, spent] = 0.0
         return DenseCovariance(matrix, eigenvalue_deficit(matrix) if self.deficit else 0.0)
 
 
@@ -139,7 +142,9 @@ class FactoredCovariance:
     def deflated(self, loadings: Array) -> "FactoredCovariance":
         scores = loadings @ self.vectors
         scores /= np.linalg.norm(scores)
-        return FactoredCovariance(self.vectors - np.outer(self.vectors @ scores, scores))
+        vectors = self.vectors - np.outer(self.vectors @ scores, scores)
+        vectors[np.vecdot(vectors, vectors) <= _SPENT * self.diagonal] = 0.0
+        return FactoredCovariance(vectors)
 
 
 Covariance: TypeAlias = DenseCovariance | FactoredCovariance

@@ -13,10 +13,10 @@ from mpfa.tables import Table
 
 # A spreadsheet runs a cell that starts like a formula, and turns gene names such as SEPT2 or 1-Mar into dates.
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)(uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
-_MISREAD = re.compile(
-    rf"\s*[=+\-@＝＋－＠]|[\t\r\n]|({_MONTH}[- ]?\d+|\d+[- ]?{_MONTH}|0\d+|\d+e\d+|\d{{16,}}|\d+[-/]\d+)$",
-    re.IGNORECASE,
-)
+_FORMULA = r"(?!-\d+(\.\d+)?$)\s*[=+\-@＝＋－＠]|[\t\r\n]"
+_DATE = rf"({_MONTH}[- ]?\d+|\d+[- ]?{_MONTH}|\d\d?[-/]\d\d?)$"
+_MANGLED_NUMBER = r"(0\d+|\d+e\d+|\d{16,})$"
+_MISREAD = re.compile(f"{_FORMULA}|{_DATE}|{_MANGLED_NUMBER}", re.IGNORECASE)
 
 
 def tradeoff_csv(choices: Sequence[Choice]) -> str:
@@ -69,7 +69,7 @@ def _component_names(count: int) -> list[str]:
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """Text is always quoted, so that a spreadsheet set to another separator does not split it into new cells."""
+    """Text is quoted, and gets a leading apostrophe where a spreadsheet would take it for something else."""
     text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     for row in (header, *rows):

@@ -16,7 +16,7 @@ from mpfa.spca.covariance import Covariance
 from mpfa.spca.preparation import describe_preparation, kept_columns, kept_samples, prepared_samples, table_covariance
 from mpfa.spca.settings import SparseSettings, as_names, check_count
 from mpfa.spca.solver import best_components
-from mpfa.spca.suggestion import Suggestion, suggest
+from mpfa.spca.suggestion import Suggestion, share_above_noise, suggest
 from mpfa.tables import Table, read_table
 from mpfa.tables.table import counted, listed
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from mpfa.engine.survey import Survey
 
 MOST_COMPONENTS = 10
-_EXHAUSTED = 1e-10
 _MOST_SEEDS = 100
 
 
@@ -78,7 +77,9 @@ class SparsePCA:
     @property
     def suggestion(self) -> Suggestion:
         """The size at the knee of the trade-off, with the reason."""
-        return suggest(self.choices, self._complete)
+        unexplained = self.total_variance - sum(choice.variance for choice in self.earlier)
+        above_noise = share_above_noise(self.leading_variance, unexplained, len(self.variables), self.n_samples)
+        return suggest(self.choices, self._complete, above_noise)
 
     def choice(self, size: int | Choice | None = None, *, share: float | None = None) -> Choice:
         """The best component with at most `size` variables, or the smallest that keeps `share` of the full one.
@@ -252,7 +253,7 @@ def sparse_pca(
     found under the same settings: `accepted=[5]` asks for the second component, after a first of 5 variables.
     """
     settings = SparseSettings(center, scale, max_variables, as_names(include), as_names(exclude))
-    sizes = list(accepted)
+    sizes = list(accepted) if isinstance(accepted, Iterable) else [accepted]
     if len(sizes) >= MOST_COMPONENTS:
         raise InputError(f"There can be at most {MOST_COMPONENTS} components.")
     result = _analyse(read_table(source, **reader_options), settings, (), _stage(progress, 0, len(sizes) + 1))
@@ -274,9 +275,11 @@ def _analyse(
     covariance = table_covariance(table, settings.center, settings.scale)
     total = float(covariance.diagonal.sum())
     covariance = _remaining(covariance, earlier)
-    leading = float(covariance.spectrum.values[0])
-    if leading <= _EXHAUSTED * total:
+    if covariance.diagonal.max() <= 0:
         raise InputError("The accepted components leave no variance unexplained, so there is no further one.")
+    if np.delete(covariance.diagonal, exclude).max() <= 0:
+        raise InputError("The variables that are not ruled out have no variance left to explain. Rule out fewer.")
+    leading = float(covariance.spectrum.values[0])
     components, bounds = best_components(covariance, limit, include, exclude, progress or _silent)
     baseline = Baseline(variables, total, leading, sum(choice.variance for choice in earlier), len(earlier) + 1)
     choices = tuple(
@@ -299,7 +302,7 @@ def _analyse(
 
 def _remaining(covariance: Covariance, earlier: Iterable[Choice]) -> Covariance:
     for choice in earlier:
-        if choice.share_of_total > _EXHAUSTED**2:
+        if choice.variance > 0:
             covariance = covariance.deflated(choice.loadings)
     return covariance
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.spca.candidates import Candidates, Moves, join, largest
+from mpfa.spca.candidates import Candidates, Moves, join
 from mpfa.spca.companions import Companions
 from mpfa.spca.covariance import Covariance, Spectrum
 
@@ -66,8 +66,12 @@ class _Scouts:
         self._effort = effort
 
     def explore(self, ladder: list[int]) -> list[Candidates]:
-        """The best distinct candidates on each rung. Passes go up and down in turn, carrying their finds along."""
+        """The best distinct candidates on each rung. Passes go up and down in turn, carrying their finds along.
+
+        They stop early when two in a row have gained nothing.
+        """
         found: dict[int, Candidates] = {}
+        totals = []
         for number in range(self._effort.passes):
             carried = None
             for size in reversed(ladder) if number % 2 else ladder:
@@ -78,6 +82,9 @@ class _Scouts:
                     finds = [self._improve(join(starts)), *([found[size]] if number else [])]
                     found[size] = self._moves.diverse(join(finds), 3 * self._effort.width, _SAME_GROUP)
                 carried = found[size]
+            totals.append(sum(np.log(batch.variances[0] + 1e-9) for batch in found.values()))
+            if number >= 2 and totals[-1] < totals[-3] + 1e-3:
+                break
         return list(found.values())
 
     def _contested(self, batch: Candidates) -> bool:
@@ -100,11 +107,12 @@ class _Scouts:
         places = np.arange(number * count, (number + 1) * count)
         # Some come from far down the ranking, whose top can be filled by one large group.
         places = np.union1d(places, (len(ranking) ** generator.uniform(0.6, 1, count // 4)).astype(int))
-        vectors = moves.covariance.rows(ranking[places[places < len(ranking)]])
+        variables = ranking[places[places < len(ranking)]]
+        blocks = np.array_split(variables, 1 + len(variables) * len(moves.diagonal) // 1_000_000)
         rank = len(self._spectrum.values)
         mixtures = generator.standard_normal((rank, rank)) if number else np.eye(rank)
-        spectral = (mixtures @ self._spectrum.vectors).astype(vectors.dtype)
-        return _truncated(moves, np.concatenate([vectors, spectral]), size)
+        spectral = moves.truncate((mixtures @ self._spectrum.vectors).astype(moves.diagonal.dtype), size)
+        return join([spectral, *(moves.truncate(moves.covariance.rows(block), size) for block in blocks if len(block))])
 
     def _improve(self, batch: Candidates) -> Candidates:
         """Let variables in and the weakest out again, with smaller exchanges and fewer survivors each round."""
@@ -168,11 +176,3 @@ def _smallest_candidates(moves: Moves, count: int) -> Candidates:
         return Candidates(support[None], loadings[None], np.array([variance], loadings.dtype))
     variables = np.argsort(-moves.diagonal, kind="stable")[:count]
     return Candidates(variables[:, None], np.ones_like(moves.diagonal[variables, None]), moves.diagonal[variables])
-
-
-def _truncated(moves: Moves, vectors: Array, size: int) -> Candidates:
-    magnitudes = np.abs(vectors)
-    magnitudes[:, : moves.forced] = np.inf
-    supports = np.sort(largest(magnitudes, size), axis=1)
-    loadings = np.take_along_axis(vectors, supports, axis=1)
-    return moves.refit(Candidates(supports, loadings, np.zeros(len(vectors))), 1)

@@ -1,5 +1,6 @@
 """What the user asks of a sparse PCA."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Integral
@@ -23,6 +24,8 @@ class SparseSettings:
         for name in ("center", "scale"):
             if getattr(self, name) not in (True, False):
                 raise InputError(f"{name} must be True or False.")
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        object.__setattr__(self, "max_variables", int(self.max_variables))
         excluded = set(self.exclude)
         if both := [name for name in self.include if name in excluded]:
             raise InputError(f"{listed(both)} cannot be both forced in and ruled out. Choose one.")
@@ -40,17 +43,21 @@ class SparseSettings:
             )
         if len(self.exclude) == len(variables):
             raise InputError("Every variable is ruled out. Allow at least one.")
-        limit = min(int(self.max_variables), len(variables) - len(self.exclude))
+        limit = min(self.max_variables, len(variables) - len(self.exclude))
         return limit, sorted(positions[name] for name in self.include), [positions[name] for name in self.exclude]
 
 
 def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
     """One name or several, without repeats."""
-    return tuple(dict.fromkeys(map(str, [names] if isinstance(names, str | Integral) else names)))
+    if isinstance(names, str):
+        return (names,)
+    if not isinstance(names, Iterable):
+        raise InputError(f"include and exclude take a list of variable names, not {names!r:.40}.")
+    return tuple(dict.fromkeys(map(str, names)))
 
 
-def check_count(name: str, value: object, least: int, most: int | None = None) -> None:
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if not whole or not least <= value <= (value if most is None else most):  # type: ignore[operator]
-        span = f"of at least {least}" if most is None else f"from {least} to {most:,}"
-        raise InputError(f"{name} must be a whole number {span}, not {value!r:.40}.")
+def check_count(name: str, value: object, least: int, most: float = math.inf) -> None:
+    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
+        return
+    span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
+    raise InputError(f"{name} must be a whole number {span}, not {value!r:.40}.")

@@ -18,8 +18,11 @@ PROOF_TOLERANCE = 1e-9
 _NO_GAIN = 1e-13
 _FULL_SCAN_WORK = 6e10
 _QUICK_SCAN_ROWS = 400
-_ALWAYS_PROVEN = 30
-_SOMETIMES_PROVEN = 64
+_SMALL = 30
+_MEDIUM = 128
+_FIRST_NODES = 1000  # for each size of a small problem
+_FURTHER_NODES = 1_000_000  # for all the sizes that these leave open
+_MEDIUM_WORK = 6_000_000  # nodes times matrix entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,7 @@ class _Search:
 
     def run(self, companions: Companions, effort: Effort) -> None:
         # Single precision is twice as fast, but cannot rank variables whose variances lie far apart.
-        even = np.median(self.covariance.diagonal) > 1e-3 and len(self.variables) > _SOMETIMES_PROVEN
+        even = np.median(self.covariance.diagonal) > 1e-3 and len(self.variables) > _SMALL
         working = self.single if even else self.covariance
         supports = search_supports(working, self.covariance.spectrum, companions, self.forced, self.sizes[-1], effort)
         for size, support in zip(self.sizes, supports, strict=True):
@@ -93,7 +96,7 @@ class _Search:
             bounds[: self.forced] = self.best[self.forced].variance
         else:
             bounds = tighten(bounds, self.covariance.deficit)
-        if len(self.variables) <= _SOMETIMES_PROVEN:
+        if len(self.variables) <= _MEDIUM:
             for size in self._prove(bounds, progress):
                 bounds[size - 1] = min(bounds[size - 1], self._level(size))
         if not self.forced:
@@ -102,44 +105,62 @@ class _Search:
         return np.maximum(bounds, [self.best[size].variance for size in self.sizes]) * self.unit
 
     def components(self) -> list[Component]:
-        return [self._restore(self.best[size]) for size in self.sizes]
+        found = [self.best[size] for size in self.sizes]
+        if not self.forced:
+            single = self._single_variable()
+            found = [single if component is found[0] else component for component in found]
+        return [self._restore(component) for component in found]
+
+    def _single_variable(self) -> Component:
+        """Scaled variables all tie on their own: take the one that weighs most in the next sizes, else the first."""
+        diagonal = self.covariance.diagonal
+        weights = np.zeros(len(diagonal))
+        for size in self.sizes[1:4]:
+            if self.best[size] is not self.best[1]:
+                weights[self.best[size].support] += 0.1**size * np.square(self.best[size].loadings)
+        weights[diagonal < diagonal.max() * (1 - _NO_GAIN)] = -1.0
+        return Component(weights.round(12).argmax()[None], np.ones(1), self.best[1].variance)
 
     def _prove(self, bounds: Array, progress: Progress) -> set[int]:
-        """The sizes that branch and bound proves: first all together and briefly, then the hard ones in turn."""
+        """The sizes that branch and bound proves within its budget.
+
+        A small problem has all its sizes examined together, and then the hard ones in turn, the most extreme first.
+        A medium one gets a moment's work, spent on its smallest sizes.
+        """
         order = len(self.variables)
         matrix = self.covariance.rows(np.arange(order))
-        open_sizes = [size for size in self.sizes if bounds[size - 1] > self._level(size)]
-        if order > _ALWAYS_PROVEN:
-            return self._settle(matrix, open_sizes, 60)[0]
-        proven = self._settle(matrix, open_sizes, 1000)[0]
-        hard = sorted(set(open_sizes) - proven, key=lambda size: min(size, order - size))
-        budget = 600_000
-        for done, size in enumerate(hard):
-            if budget > 0:
-                progress(done / len(hard), f"Proving the best choice of {size} variables")
-                settled, nodes = self._settle(matrix, [size], budget)
-                proven |= settled
-                budget -= nodes
+        waiting = [size for size in self.sizes if bounds[size - 1] > self._level(size)]
+        proven: set[int] = set()
+        budget = _MEDIUM_WORK // order**2
+        if order <= _SMALL:
+            proven = self._settle(matrix, waiting, _FIRST_NODES)[0]
+            waiting = sorted(set(waiting) - proven, key=lambda size: min(size, order - size))
+            budget = _FURTHER_NODES
+        for done, size in enumerate(waiting):
+            if budget <= 0:
+                break
+            progress(done / len(waiting), f"Proving the best choice of {size} variables")
+            settled, nodes = self._settle(matrix, [size], budget)
+            proven |= settled
+            budget -= nodes
         return proven
 
     def _settle(self, matrix: Array, sizes: list[int], budget: int) -> tuple[set[int], int]:
         """Examine sizes, and again whenever a better support turns up. Gives the proven ones and the nodes spent."""
         proven: set[int] = set()
-        nodes = 0
-        for _ in range(50):
-            if not sizes or nodes > budget * len(self.sizes):
-                break
+        nodes, allowed = 0, budget * len(sizes)
+        while sizes and nodes <= allowed:
             verdict = examine(matrix, self.forced, {size: self._level(size) for size in sizes}, budget)
             proven |= verdict.proven
-            nodes += verdict.nodes
+            nodes += verdict.nodes + len(matrix)  # A restart is never free, so the loop ends.
             for size, support in verdict.better.items():
-                self.best[size] = self._fit(support)
+                self.best[size] = max(self.best[size], self._fit(support), key=lambda found: found.variance)
             self._carry_upward()
             sizes = list(verdict.better)
         return proven, nodes
 
     def _level(self, size: int) -> float:
-        return self.best[size].variance * (1 + PROOF_TOLERANCE / 2)
+        return max(self.best[size].variance, _NO_GAIN) * (1 + PROOF_TOLERANCE / 2)
 
     def _fit(self, support: Array) -> Component:
         support = np.sort(support)

@@ -1,0 +1,116 @@
+"""Sparse PCA beside scikit-learn and abess, and how its time and memory grow with the table."""
+
+import sys
+import tracemalloc
+import warnings
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import mpfa
+from benchmarks.timing import timed
+from mpfa.arrays import Array
+from mpfa.tables import Table
+
+_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+_SIZES = 100
+_PENALTIES = 50
+
+
+def _with_curve(table: Table, scale: bool = True) -> mpfa.SparsePCA:
+    result = mpfa.sparse_pca(table, scale=scale)
+    result.front.sample(200)
+    return result
+
+
+def _scikit_learn(samples: Array) -> list[Array]:
+    """Penalties evenly up to the one that empties the first principal component."""
+    from sklearn.decomposition import SparsePCA
+
+    emptying = np.abs(np.linalg.svd(samples, full_matrices=False)[0][:, 0] @ samples).max()
+    penalties = emptying * np.arange(1, _PENALTIES + 1) / (_PENALTIES + 1)
+    return [SparsePCA(1, alpha=alpha, method="cd", random_state=0).fit(samples).components_[0] for alpha in penalties]
+
+
+def _abess(samples: Array) -> list[Array]:
+    from abess.decomposition import SparsePCA
+
+    matrix = np.cov(samples.T)
+    fits = {size: SparsePCA(support_size=size).fit(Sigma=matrix).coef_.ravel() for size in range(1, _SIZES + 1)}
+    return [loadings for size, loadings in fits.items() if np.count_nonzero(loadings) == size]
+
+
+def _quality(components: list[Array], samples: Array, ours: mpfa.SparsePCA) -> str:
+    """The sizes that a peer reaches, and its variance there as a share of ours."""
+    shares: dict[int, float] = {}
+    for loadings in components:
+        if 1 <= (size := int(np.count_nonzero(loadings))) <= _SIZES:
+            variance = np.var(samples @ loadings, ddof=1) / (loadings @ loadings)
+            shares[size] = max(shares.get(size, 0.0), variance / ours.choice(size).variance)
+    if not shares:
+        return "0 | |"
+    return f"{len(shares)} | {np.mean(list(shares.values())):.1%} | {max(shares.values()):.1%}"
+
+
+def _peers(folder: Path) -> None:
+    print("| Data | Method | Time | Against ours | Sizes reached of 100 | Mean share of our variance | Highest |")
+    print("|---|---|---|---|---|---|---|")
+    for name, scale in (("Khan", False), ("Alon", True)):
+        path = folder / f"{name.lower()}.csv"
+        if not path.exists():
+            print(f"| {name} | skipped: {path.name} is not in the data folder | | | | | |")
+            continue
+        table = mpfa.read_table(path)
+        samples = (table.values - table.values.mean(axis=0)) / (table.values.std(axis=0, ddof=1) if scale else 1)
+        choices, _ = timed(partial(mpfa.sparse_pca, table, scale=scale), 3)
+        whole, ours = timed(partial(_with_curve, table, scale), 3)
+        print(f"| {name} | MPFA, choices and curve | {whole:.2f} s | 1 | {len(ours.choices)} | | |")
+        print(f"| {name} | MPFA, choices alone | {choices:.2f} s | {choices / whole:.2f} | {len(ours.choices)} | | |")
+        for peer, fit in ((f"scikit-learn, {_PENALTIES} penalties", _scikit_learn), ("abess", _abess)):
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    seconds, components = timed(partial(fit, samples))
+            except ImportError:
+                print(f"| {name} | {peer}: not installed | | | | | |")
+                continue
+            quality = _quality(components, samples, ours)
+            print(f"| {name} | {peer} | {seconds:.1f} s | {seconds / whole:.1f} | {quality} |", flush=True)
+
+
+def _planted(samples: int, variables: int) -> Table:
+    generator = np.random.default_rng(0)
+    values = generator.standard_normal((samples, variables))
+    values[:, :20] += 1.5 * generator.standard_normal((samples, 1))
+    return Table(values, tuple(f"x{index}" for index in range(variables)))
+
+
+def _scaling() -> None:
+    print("| Table | Choices | Growth | With the curve | Growth | Peak allocated | Ten matrices and 300 MB |")
+    print("|---|---|---|---|---|---|---|")
+    for shapes in (((100, 2_000), (100, 20_000)), ((5_000, 100), (50_000, 100))):
+        base = None
+        for samples, variables in shapes:
+            table = _planted(samples, variables)
+            choices, whole = timed(partial(mpfa.sparse_pca, table))[0], timed(partial(_with_curve, table))[0]
+            base = base or (choices, whole)
+            tracemalloc.start()
+            _with_curve(table)
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            print(
+                f"| {samples:,} x {variables:,} | {choices:.2f} s | {choices / base[0]:.1f} | {whole:.2f} s "
+                f"| {whole / base[1]:.1f} | {peak / 1e6:.0f} MB | {10 * table.values.nbytes / 1e6 + 300:.0f} MB |",
+                flush=True,
+            )
+
+
+def main(folder: Path = _DATA) -> None:
+    """`folder` holds khan.csv and alon.csv, samples by genes, which are not distributed with the project."""
+    _peers(folder)
+    print()
+    _scaling()
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))
