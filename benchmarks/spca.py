@@ -16,6 +16,7 @@ from mpfa.tables import Table
 _DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _SIZES = 100
 _PENALTIES = 50
+_ABESS_SIZES = (5, 10, 20, 50, 100)
 
 
 def _with_curve(table: Table, scale: bool = True) -> mpfa.SparsePCA:
@@ -34,10 +35,11 @@ def _scikit_learn(samples: Array) -> list[Array]:
 
 
 def _abess(samples: Array) -> list[Array]:
+    """Given wide samples, abess returns every variable. It works on the covariance matrix, if that is definite."""
     from abess.decomposition import SparsePCA
 
-    matrix = np.cov(samples.T)
-    fits = {size: SparsePCA(support_size=size).fit(Sigma=matrix).coef_.ravel() for size in range(1, _SIZES + 1)}
+    matrix = np.cov(samples.T) + 1e-8 * np.eye(samples.shape[1])
+    fits = {size: SparsePCA(support_size=size).fit(Sigma=matrix).coef_.ravel() for size in _ABESS_SIZES}
     return [loadings for size, loadings in fits.items() if np.count_nonzero(loadings) == size]
 
 
@@ -67,7 +69,8 @@ def _peers(folder: Path) -> None:
         whole, ours = timed(partial(_with_curve, table, scale), 3)
         print(f"| {name} | MPFA, choices and curve | {whole:.2f} s | 1 | {len(ours.choices)} | | |")
         print(f"| {name} | MPFA, choices alone | {choices:.2f} s | {choices / whole:.2f} | {len(ours.choices)} | | |")
-        for peer, fit in ((f"scikit-learn, {_PENALTIES} penalties", _scikit_learn), ("abess", _abess)):
+        peers = {f"scikit-learn, {_PENALTIES} penalties": _scikit_learn, f"abess, {len(_ABESS_SIZES)} sizes": _abess}
+        for peer, fit in peers.items():
             try:
                 with warnings.catch_warnings(action="ignore"):
                     seconds, components = timed(partial(fit, samples))

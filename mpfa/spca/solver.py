@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array, Progress
+from mpfa.engine.numerics import numerical_work
 from mpfa.spca.bounds import tighten, upper_bounds
 from mpfa.spca.companions import Companions, scan_companions, variables_to_scan
 from mpfa.spca.covariance import Covariance
@@ -39,6 +40,7 @@ class Component:
         return vector
 
 
+@numerical_work
 def best_components(
     covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int], progress: Progress
 ) -> tuple[list[Component], Array]:
@@ -54,6 +56,7 @@ def best_components(
     return search.components(), bounds
 
 
+@numerical_work
 def quick_components(
     covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int]
 ) -> list[Component]:
@@ -119,7 +122,7 @@ class _Search:
             if self.best[size] is not self.best[1]:
                 weights[self.best[size].support] += 0.1**size * np.square(self.best[size].loadings)
         weights[diagonal < diagonal.max() * (1 - _NO_GAIN)] = -1.0
-        return Component(weights.round(12).argmax()[None], np.ones(1), self.best[1].variance)
+        return Component(np.array([weights.round(12).argmax()]), np.ones(1), self.best[1].variance)
 
     def _prove(self, bounds: Array, progress: Progress) -> set[int]:
         """The sizes that branch and bound proves within its budget.
