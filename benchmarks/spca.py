@@ -26,11 +26,11 @@ def _with_curve(table: Table, scale: bool = True) -> mpfa.SparsePCA:
 
 
 def _scikit_learn(samples: Array) -> list[Array]:
-    """Penalties evenly up to the one that empties the first principal component."""
+    """Penalties evenly over the range that leaves the first principal component from 200 variables down to none."""
     from sklearn.decomposition import SparsePCA
 
-    emptying = np.abs(np.linalg.svd(samples, full_matrices=False)[0][:, 0] @ samples).max()
-    penalties = emptying * np.arange(1, _PENALTIES + 1) / (_PENALTIES + 1)
+    thresholds = np.sort(np.abs(np.linalg.svd(samples, full_matrices=False)[0][:, 0] @ samples))
+    penalties = np.linspace(thresholds[-2 * _SIZES], thresholds[-1], _PENALTIES, endpoint=False)
     return [SparsePCA(1, alpha=alpha, method="cd", random_state=0).fit(samples).components_[0] for alpha in penalties]
 
 
