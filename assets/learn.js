@@ -6,9 +6,7 @@
   const state = { film: null, at: 0, player: null, address: null };
 
   // Text and the sphere are sized to the chart, from a phone to a projector.
-  const compose = (figure, marks, paint, box) => {
-    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-    const size = Math.round(Math.min(rem * 0.97, Math.max(12, box.clientWidth / 29)));
+  const compose = (figure, marks, paint, box, size) => {
     const data = [...figure.data, ...marks.filter((mark) => mark.type)];
     if (paint) data[0] = { ...data[0], intensity: paint };
 
@@ -30,9 +28,11 @@
     const { figures, frames, pool } = state.film;
     const { marks, paint } = frames[state.at];
     const boxes = document.querySelectorAll(".learn-charts .graph");
+    const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+    const size = Math.round(Math.min(rem, Math.max(12, (boxes[0] ?? document.body).clientWidth / 28)));
     const pooled = (place) => pool[place];
     return figures.map((figure, index) =>
-      compose(figure, marks[index].map(pooled), index === 0 && pooled(paint), boxes[index] ?? document.body),
+      compose(figure, marks[index].map(pooled), index === 0 && pooled(paint), boxes[index] ?? document.body, size),
     );
   };
 
@@ -67,6 +67,10 @@
 
   document.addEventListener("pointerdown", ({ target }) => target.closest?.("#learn-at") && pause());
   document.addEventListener("click", ({ target }) => target.closest("#learn-play") && (state.player ? pause() : play()));
+
+  const showKeys = () =>
+    document.querySelector(".learn-turns")?.toggleAttribute("data-sliding", element("at").matches(":focus-within"));
+  for (const event of ["focusin", "focusout"]) document.addEventListener(event, showKeys);
 
   document.addEventListener("keydown", (event) => {
     if (!element("at") || event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;

@@ -125,7 +125,7 @@ def update_along(shown: Any, anchors: Any) -> list[Any]:
     "accuracy-picture",
     Output("accuracy-sphere", "figure"),
     Output("accuracy-schemes", "children"),
-    Output("accuracy-picture-words", "children"),
+    Output("accuracy-picture-note", "children"),
     Output("accuracy-picture-explore", "href"),
     Input("accuracy-picture", "value"),
 )

@@ -88,12 +88,12 @@ def time_figure(anchors: Sequence[int], seconds: Mapping[str, Array], errors: Ma
     lowest = int(np.argmin([values[-1] for values in errors.values()]))
     traces[lowest] |= {
         "mode": "lines+markers+text",
-        "text": [f"N = {count} " for count in anchors],
+        "text": [f"N = {count}  " for count in anchors],
         "textposition": "middle left",
         "textfont": {"color": MUTED, "size": 11},
     }
     longest = 1000 * float(np.max(list(seconds.values())))
-    across = {"title": {"text": "Time, in milliseconds"}, "range": [-0.12 * longest, 1.05 * longest]}
+    across = {"title": {"text": "Time, in milliseconds"}, "range": [-0.22 * longest, 1.05 * longest]}
     ends = {scheme: (values[-1], "") for scheme, values in errors.items()}
     return _chart(traces, across, "Largest error on the manifold", np.concatenate(list(errors.values())), ends)
 

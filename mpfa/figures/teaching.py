@@ -3,6 +3,7 @@
 A mark is a trace or a label. Like the functions in `marks`, each takes two coordinates or three.
 """
 
+from base64 import b64decode, b64encode
 from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
@@ -82,19 +83,17 @@ def globe(facing: Array, zoom: float = 1.14, height: Height | None = None) -> Fi
     return {"data": [surface | {"showscale": False, "cmin": 0, "cmax": 150}, grid], "layout": layout}
 
 
-def paint(height: Height) -> Any:
-    """What to put in place of a painted globe's `intensity`. Few distinct values make it quick to send."""
-
-    def levels(points: Array) -> Array:
-        values = height(points)
-        return np.round(100 * np.sqrt((values - values.min()) / np.ptp(values)))
-
-    return globe(np.ones(3), height=levels)["data"][0]["intensity"]
+def paint(height: Height) -> dict[str, str]:
+    """What to put in place of a painted globe's `intensity`: from 0 at the lowest to 100, in one byte a corner."""
+    sent = globe(np.ones(3), height=height)["data"][0]["intensity"]
+    values = np.frombuffer(b64decode(sent["bdata"]), sent["dtype"])
+    levels = np.round(100 * np.sqrt((values - values.min()) / np.ptp(values)))
+    return {"dtype": "u1", "bdata": b64encode(levels.astype(np.uint8).tobytes()).decode()}
 
 
 def level_lines(geometry: Geometry, lowest: Array, height: Height, reach: float = 1.1) -> Trace:
     """Closed lines of equal height around the lowest point of the sphere, found along rays of length `reach`."""
-    turns, radii = np.linspace(0, 2 * np.pi, 73), np.linspace(0, reach, 81)
+    turns, radii = np.linspace(0, 2 * np.pi, 55), np.linspace(0, reach, 81)
     rays = np.column_stack([np.cos(turns), np.sin(turns)]) @ geometry.basis(lowest[None])[0]
     heights = height(geometry.exp(lowest, radii[:, None, None] * rays).reshape(-1, 3)).reshape(len(radii), -1)
     climbs = np.sqrt(np.maximum.accumulate(heights - heights[0], axis=0))
@@ -113,6 +112,6 @@ def plane(marks: Sequence[Trace], axes: Sequence[str], across: Sequence[float], 
 
 
 def level_of_sum(through: Array, mu: float, width: float, dash: str = "solid") -> Trace:
-    """All (f1, f2) with the same f1 + mu * f2 as `through`: a line that runs off any chart."""
-    along = 100 * np.array([mu, -1]) / np.hypot(mu, 1)
+    """All (f1, f2) with the same f1 + mu * f2 as `through`: a line that runs off the chart."""
+    along = 20 * np.array([mu, -1]) / np.hypot(mu, 1)
     return line(np.array([through - along, through + along]), None, PURPLE, width, dash)

@@ -48,7 +48,7 @@ def accuracy_page(values: Values, notes: list[str]) -> html.Div:
         dcc.Download(id="accuracy-download"),
         address_bar("accuracy"),
     ]
-    return ui.page(
+    page = ui.page(
         "Check the paper, live",
         "MPFA solves a few points exactly, the anchors, and draws the curve between them. How far is that curve from "
         "the truth? Every figure here but the published ones is computed on this server.",
@@ -58,6 +58,7 @@ def accuracy_page(values: Values, notes: list[str]) -> html.Div:
         _picture_card(values),
         html.Div(stores, hidden=True),
     )
+    return html.Div(page, className="accuracy")
 
 
 def _export(name: str, subject: str) -> dmc.Button:
@@ -160,15 +161,17 @@ def _picture_card(values: Values) -> html.Section:
     side = [
         ui.control("Anchors placed by", anchors),
         html.Div(id="accuracy-schemes", className="accuracy-schemes"),
-        html.P(id="accuracy-picture-words", className="muted"),
+        html.P(id="accuracy-picture-note", className="muted"),
     ]
     sphere = ui.graph(
-        "accuracy-sphere", "The three schemes and the true path on the sphere", height="clamp(21rem, 62vh, 40rem)"
+        "accuracy-sphere",
+        "The three schemes and the true path on the sphere",
+        height="clamp(20rem, min(62vh, 92vw), 40rem)",
     )
     return ui.card(
         status("accuracy-picture"),
         ui.columns(sphere, html.Div(side, className="stack accuracy-side"), widths="3 2"),
-        title=f"Three schemes, {PICTURE_ANCHORS} anchors, on the curved path",
+        title=f"Three schemes, {PICTURE_ANCHORS} anchors",
         hint="So few anchors make the differences plain. The dotted line is the true path. Drag to turn the sphere.",
         actions=[_explore_link("accuracy-picture-explore", explore_address()), _export("picture", "the three curves")],
     )

@@ -110,7 +110,7 @@ def findings(rows: Sequence[TableRow]) -> list[html.Div]:
     else:
         match = (
             "Problem 2 matches on other weights",
-            f"It is the one row that can be matched, with weights from {low:g} to {high:g}. Reset the ranges to see it.",
+            f"It is the one row that can be matched, with weights from {low:g} to {high:g}. Reset the ranges to see.",
         )
     unknown = (
         "The paper gives no weight ranges",
@@ -120,8 +120,8 @@ def findings(rows: Sequence[TableRow]) -> list[html.Div]:
     gains = [row.gain for row in rows]
     whole = (
         f"Whole front: {_times(min(gains))} to {_times(max(gains))} times less error",
-        "That is our default method against the published Hermite figures, from as many anchors. It needs no "
-        "range and puts its anchors where the path bends. Its error is measured across the path, not by weight.",
+        "That is our default method against the published Hermite figures, from as many anchors. It needs no range "
+        "and puts anchors at the bends. Its error is measured across the path, not at equal weights.",
     )
     kinds = ("agrees" if second.agrees else "", "", "whole")
     return [

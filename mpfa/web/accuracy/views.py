@@ -105,9 +105,9 @@ def picture(method: str) -> Picture:
     chart["data"] += path_traces(front, view, curves)
     if front.mu_range is None:
         words = (
-            "The five anchors are placed along the whole path by our default method, and all three schemes join the "
-            "same five. The paper's own method cannot draw this picture: here its minimiser jumps, at "
-            f"μ = {front.jumps[0].mu:.3g}, over most of the path. Switch to it to see."
+            "This is the paper's curved example. Our default method places five anchors along the whole path, and all "
+            "three schemes join the same five. Evenly spaced weights cannot: their global minimiser jumps, at "
+            f"μ = {front.jumps[0].mu:.3g}, over most of the path. Choose the paper's weights to see it."
         )
     else:
         words = (

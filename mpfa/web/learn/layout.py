@@ -31,7 +31,7 @@ def learn_page(name: str, query: Mapping[str, Any]) -> html.Div:
         [
             _steps(name),
             ui.alert([*notes, *refusals], "warning"),
-            html.Div([_story(name, step), _stage(step, film, values["at"]), _turns(name)], className="learn-step"),
+            html.Div([_story(step), _stage(step, film, values["at"]), _turns(name)], className="learn-step"),
             html.Div(dcc.Store(id="learn-film", data=data), hidden=True),
         ],
         className="page learn",
@@ -52,9 +52,9 @@ def _steps(current: str) -> html.Nav:
     return html.Nav(html.Ol(items), className="learn-steps", **label)
 
 
-def _story(name: str, step: Step) -> html.Div:
+def _story(step: Step) -> html.Div:
     parts = [html.H1(step.title), ui.prose(step.story), ui.formula(step.formula)]
-    return html.Div(parts, className="learn-story", id=f"learn-story-{name}")
+    return html.Div(parts, className="learn-story")
 
 
 def _turns(current: str) -> html.Div:
@@ -102,7 +102,7 @@ def _stage(step: Step, film: Film, at: int) -> html.Section:
         ),
     ]
     return ui.card(
-        html.Div(charts, className="learn-charts"),
+        html.Div(charts, className=f"learn-charts of-{len(charts)}"),
         html.Div(control, className="learn-control"),
         className="learn-stage",
     )

@@ -104,9 +104,9 @@ def film() -> Film:
     ticks, most = {}, 0
     for index in range(ANCHORS - 1):
         iterates = newton_steps(found, front.anchors, index)
-        ticks[len(frames)], most = f"anchor {index + 1}", max(most, len(iterates))
+        ticks[len(frames)], most = str(index + 1) if index else "anchor 1", max(most, len(iterates))
         frames += _frames(found, front.anchors, index, iterates)
-    ticks[len(frames) - 1] = f"anchor {ANCHORS}"
+    ticks[len(frames) - 1] = str(ANCHORS)
     sphere = globe(front.anchors.points[[0, -1]].mean(axis=0), _ZOOM, weighted_sum(found, 1))
     sphere["data"].append(line(0.996 * front.reference(101).points, None, BLUE, 3))
     misses = plane([], ("Newton steps taken", "Distance from the lowest point"), (-0.3, most + 0.2), (-16.5, 1.5))

@@ -6,12 +6,11 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.front import Front
-from mpfa.engine.results import Samples
 from mpfa.engine.settings import TraceSettings
-from mpfa.figures.curves import skipped
+from mpfa.figures.curves import Drawn, skipped
 from mpfa.figures.marks import joined, line
 from mpfa.figures.teaching import Mark, label, level_of_sum, marker, plane, pointer, spots
-from mpfa.figures.theme import BLUE, FAINT, PURPLE
+from mpfa.figures.theme import BLUE, FAINT, PURPLE, VERMILION
 from mpfa.web.cache import cached
 from mpfa.web.explore.link import OWN, Subject
 from mpfa.web.explore.results import surveyed, traced
@@ -30,9 +29,10 @@ def _places(points: Array, mu: Array) -> Array:
     return np.column_stack([np.degrees(np.arctan2(points[:, 1], points[:, 0])), np.minimum(mu, 10 * _TOP)])
 
 
-def _raising(front: Front, path: Samples) -> Iterator[Frame]:
+def _raising(front: Front, path: Drawn) -> Iterator[Frame]:
     """The first half: the weight only grows. One frame has the very weight at which two points tie."""
-    found, (jump,), (missed,) = surveyed(_SUBJECT), front.jumps, skipped(front, path)
+    found, (jump,), (passed_over,) = surveyed(_SUBJECT), front.jumps, skipped(front, path.samples)
+    missed, share = np.flatnonzero(np.isin(path.rows, passed_over)), len(passed_over) / len(path.samples)
     places, weights = _places(path.points, path.mu), np.sort([*_RAISED, jump.mu])
     sides = lowest_points(found, jump.mu * np.array([1 - 1e-4, 1 + 1e-4]))
     ties = (_places(sides, np.full(2, jump.mu)), found.problem.values(sides))
@@ -44,23 +44,25 @@ def _raising(front: Front, path: Samples) -> Iterator[Frame]:
         level = line(np.array([[-360, mu], [360, mu]]), None, PURPLE, 2)
         marks: list[list[Mark]] = [[level], [level_of_sum(value, mu, 2)]]
         for chart, rows, here, tie in zip(marks, (places, path.objectives), (place, value), ties, strict=True):
-            seen = [part[path.mu[part] <= mu] for part in (np.arange(missed[0]), np.arange(missed[-1] + 1, len(path)))]
+            seen = [
+                part[path.mu[part] <= mu] for part in (np.arange(missed[0]), np.arange(missed[-1] + 1, len(places)))
+            ]
             chart.append(line(joined(rows[part] for part in seen), None, BLUE, 6))
             if mu >= jump.mu:
-                chart.append(pointer(tie[0], tie[1], PURPLE))
-                chart.append(label(tie[0] + 0.25 * (tie[1] - tie[0]), "<b>the jump</b>", -10, 45, PURPLE))
-                chart.append(label(rows[missed[len(missed) // 4]], "never found", 75, -45))
+                chart.append(pointer(tie[0], tie[1], VERMILION))
+                chart.append(label(tie[0] + 0.25 * (tie[1] - tie[0]), "<b>the jump</b>", -10, 45, VERMILION))
+                chart.append(label(rows[missed[len(missed) * 2 // 5]], "never found", 75, -45))
             chart.append(marker(tie if mu == jump.mu else here))
         if mu < jump.mu:
             caption = f"μ = {mu:.2g}. The lowest point creeps along the front, as it did before."
         elif mu == jump.mu:
             caption = f"μ = {mu:.3g}. The line touches the front twice: two distant points tie for lowest."
         else:
-            caption = f"μ = {mu:.2g}. The lowest point has jumped over {len(missed) / len(path):.0%} of the front."
+            caption = f"μ = {mu:.2g}. The lowest point has jumped over {share:.0%} of the front."
         yield Frame(marks, caption, explore)
 
 
-def _walking(front: Front, path: Samples) -> Iterator[Frame]:
+def _walking(front: Front, path: Drawn) -> Iterator[Frame]:
     """The second half: about even strides along the curve, with a stop at each fold."""
     places, count = _places(path.points, path.mu), int(np.argmax(path.mu > _TOP))
     folds = sorted(int(np.linalg.norm(path.points - fold.point, axis=1).argmin()) for fold in front.folds)
@@ -93,7 +95,9 @@ def _walking(front: Front, path: Samples) -> Iterator[Frame]:
 @cached()
 def film() -> Film:
     front = traced(_SUBJECT, TraceSettings())
-    path = front.sample(401)
+    samples = front.sample(4001)
+    degrees = _places(samples.points, samples.mu)[:, 0]
+    path = Drawn(front.scheme, samples, np.unique(np.searchsorted(degrees, np.linspace(*degrees[[0, -1]], 271))))
     raising, walking = list(_raising(front, path)), list(_walking(front, path))
     curve = [line(_places(path.points, path.mu), None, FAINT, 4)]
     low, high = path.objectives.min(axis=0) - 0.08, path.objectives.max(axis=0) + 0.08
@@ -109,7 +113,7 @@ def film() -> Film:
             ),
         ],
         [*raising, *walking],
-        {0: "raise the weight", len(raising): "walk the curve", len(raising) + len(walking) - 1: "end"},
+        {0: "by weight", len(raising): "by arclength", len(raising) + len(walking) - 1: "end"},
         start=int(np.searchsorted(_RAISED, front.jumps[0].mu)),
     )
 

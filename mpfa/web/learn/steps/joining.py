@@ -30,10 +30,10 @@ def film() -> Film:
     errors = [largest_errors(SUBJECT, TraceSettings(count)) for count in COUNTS]
     truth = traced(SUBJECT, TraceSettings()).reference(_SAMPLES).points
     view = view_of(truth, spherical=True)
-    sphere = globe(truth.mean(axis=0) + [0, 0.12, -0.1], 1.2)
+    sphere = globe(truth.mean(axis=0) + [0, 0.12, -0.1], 1.7)
     sphere["data"].append(line(0.993 * truth, None, FAINT, 9))
     by_scheme = {scheme: np.array([each[scheme] for each in errors]) for scheme in SCHEME_ORDER}
-    chart = order_figure(COUNTS, by_scheme, "Largest distance from the true path", orders=False)
+    chart = order_figure(COUNTS, by_scheme, "Largest miss", orders=False)
     for axis in ("xaxis", "yaxis"):
         chart["layout"][axis]["fixedrange"] = True
     heights = 10 ** np.array(chart["layout"]["yaxis"]["range"])
@@ -53,7 +53,8 @@ def film() -> Film:
         band = line(np.column_stack([[count, count], heights]), None, SELECTED, 18, opacity=0.35, zorder=-1)
         figures = ", ".join(f"{SCHEME_NAMES[scheme]} {scientific(error[scheme])}" for scheme in SCHEME_ORDER)
         explore = BOWLS | {"n": count, "compare": True}
-        frames.append(Frame([marks, [band]], f"Largest miss with {count} anchors: {figures}.", explore))
+        caption = f"Largest miss with {count} anchors: {figures}." + (count == 2) * " The first two coincide."
+        frames.append(Frame([marks, [band]], caption, explore))
     return Film(
         [Chart("The same anchors, joined three ways", sphere), Chart("More anchors, less error", chart)],
         frames,

@@ -48,14 +48,17 @@ def film() -> Film:
         line(np.cos(turns) * poles[i] + np.sin(turns) * poles[i - 1], None, INK, 1, "dot") for i in range(3)
     ]
     sphere["data"] += [spots(poles, INK, 13), line(points, None, BLUE, 5), spots(points[0], BLUE, 13)]
-    names = [label(pole, f"{name} alone", 0, 36 if pole[2] else -36) for pole, name in zip(poles, _NAMES, strict=True)]
+    names = [
+        label(pole, f"{name} alone", *((-60, -12) if pole[2] else (-12, -36)))
+        for pole, name in zip(poles, _NAMES, strict=True)
+    ]
     names.append(label(points[0], "ordinary PCA", 20, 45, BLUE))
 
     across, up = (104, scores[-1, 0] - 8), (scores[-1, 1] - 0.06, scores[0, 1] + 0.08)
     dots = spots(cloud[cloud[:, 0] > across[1]], FAINT, 5, outline=None)
     front = plane(
         [dots, line(scores, None, BLUE, 5)],
-        ("Variance kept, % (more is left)", "Sum of the loadings' sizes"),
+        ("Variance kept, % (more is left)", "Spread (less is sparser)"),
         across,
         up,
     )
