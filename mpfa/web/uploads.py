@@ -9,7 +9,7 @@ import json
 import re
 import secrets
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 
 from mpfa.errors import InputError
@@ -102,7 +102,9 @@ def delete_upload(key: object) -> None:
     if upload is None:
         return
     store = _store()
-    with _exclusive():
+    with ExitStack() as stack:
+        with suppress(Unavailable):  # A full store cannot grant a lock, and deleting is how room is made.
+            stack.enter_context(_exclusive())
         store.delete(f"record-{upload.key}")
         others = (_read_record(entry.name.removeprefix("record-")) for entry in store.sweep())
         if not any(other and other.digest == upload.digest for other in others):

@@ -1,5 +1,7 @@
+import errno
 import os
 import shutil
+import tempfile
 import time
 import tracemalloc
 
@@ -145,3 +147,19 @@ def test_an_outage_of_redis_is_not_taken_for_expiry(redis_server):
         save_upload("a.csv", [TABLE])
     redis_server.start()
     assert find_upload(key).read() == TABLE
+
+
+def test_full_storage_is_named_as_the_cause_and_loses_no_earlier_upload(either_storage, request, monkeypatch):
+    def full(*_, **__):
+        raise OSError(errno.ENOSPC, "The disk is full")
+
+    key = save_upload("a.csv", [TABLE]).key
+    if "MPFA_REDIS_URL" in os.environ:
+        request.getfixturevalue("redis_server").client.config_set("maxmemory", 1)
+    else:
+        monkeypatch.setattr(tempfile, "mkstemp", full)
+    with pytest.raises(Unavailable, match="full"):
+        save_upload("b.csv", [b"more"])
+    assert find_upload(key).read() == TABLE
+    delete_upload(key)
+    assert stored() == []
