@@ -24,7 +24,6 @@ def _folder(name: str) -> str:
 @functools.cache
 def create_app() -> dash.Dash:
     """The app. A process has one, since Dash's page and callback registries are global."""
-    prefix = settings().url_prefix
     app = dash.Dash(
         __name__,
         title="MPFA",
@@ -32,8 +31,8 @@ def create_app() -> dash.Dash:
         use_pages=True,
         pages_folder=_folder("pages"),
         assets_folder=_folder("assets"),
-        index_string=document(prefix),
-        requests_pathname_prefix=prefix,
+        index_string=document(Path(_folder("assets"), "logo.svg")),
+        requests_pathname_prefix=settings().url_prefix,
         routes_pathname_prefix="/",
         suppress_callback_exceptions=True,
         background_callback_manager=JobManager(),

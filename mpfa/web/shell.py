@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 from html import escape
+from pathlib import Path
 from typing import Any
 
 import dash
@@ -39,14 +40,16 @@ _THEME: Any = {
 }
 
 
-def document(prefix: str) -> str:
+def document(logo: Path) -> str:
     """The HTML around the app, with the placeholders that Dash fills."""
+    # Inline, because Chromium fetches a linked icon again whenever the address changes.
+    favicon = f"data:image/svg+xml;base64,{base64.b64encode(logo.read_bytes()).decode()}"
     return f"""<!DOCTYPE html>
 <html lang="en" data-dark-colours="{escape(json.dumps(DARK))}">
 <head>
 {{%metas%}}
 <title>{{%title%}}</title>
-<link rel="icon" type="image/svg+xml" href="{prefix}assets/logo.svg">
+<link rel="icon" type="image/svg+xml" href="{favicon}">
 <script>{_SCHEME_SCRIPT}</script>
 {{%css%}}
 </head>

@@ -79,7 +79,7 @@ def test_slow_work_shows_progress_and_cached_work_takes_one_request(visit, serve
     for name in ("quick-b", "gated-a"):
         ask(page, name)
         expect_answer(page, name)
-    assert sum("_dash-update-component" in url for url in requests) == 2
+    assert len(requests) == 2
     assert len(gates.runs("gated-a")) == 1
 
 

@@ -88,7 +88,7 @@ def test_everything_stays_under_the_prefix(page, server, upload, proxy_strips_pr
     upload(page, b"a,b\n1,2\n")
     expect(page).to_have_url(re.compile(r"/tools/mpfa/sample\?v=1&name=slow&file=\w{32}$"))
     addresses += page.evaluate("[...document.querySelectorAll('header a, link')].map(link => link.href)")
-    assert [url for url in addresses if not url.startswith((f"{server.url}/tools/mpfa/", "blob:"))] == []
+    assert [url for url in addresses if not url.startswith((f"{server.url}/tools/mpfa/", "blob:", "data:"))] == []
 
 
 def test_an_unknown_address_gets_the_404_page(new_page, server, assert_accessible):
@@ -96,5 +96,5 @@ def test_an_unknown_address_gets_the_404_page(new_page, server, assert_accessibl
     assert page.goto("/tools/mpfa/no/such/page?x=1").status == 404
     expect(page.get_by_role("link", name="Go to Explore")).to_have_attribute("href", "/tools/mpfa/")
     expect(page).to_have_title("Page not found · MPFA")
-    assert page.request.get(page.locator("link[rel=icon]").get_attribute("href")).ok
+    page.locator("link[rel=icon]").evaluate("link => Object.assign(new Image(), {src: link.href}).decode()")
     assert_accessible(page)
