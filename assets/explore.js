@@ -210,6 +210,7 @@
       Object.assign(state, { drawing, shade, at, solid: stage?.solid });
       if (!drawing) throw dash_clientside.PreventUpdate;
       setTimeout(sendNext);
+      element("legend").classList.toggle("unshaded", !shade);
       CHARTS.forEach(follow);
       showSelection();
       updateAddress();

@@ -25,7 +25,7 @@ from mpfa.figures.theme import FAINT, INK, MUTED, PAPER, PURPLE, Figure, figure
 
 AXES = ("f₁ (lower is better)", "f₂ (lower is better)")
 
-_CLOUD = 1500
+_CLOUD = 1000  # Each dot is restyled at every redraw, which makes them the larger part of its time.
 
 
 def front_figure(front: Front) -> go.Figure:
@@ -46,7 +46,7 @@ def objective_backdrop(front: Front, *, cloud: bool = True, shade: bool = False,
     """What does not change with the anchors, scheme or method. `shade` marks what a weighted sum cannot reach."""
     reference = front.reference(SAMPLES)
     values = attainable(front) if cloud else np.empty((0, 2))
-    traces = [cloud_trace(values)] if len(values) else []
+    traces = [_cloud(front, values)] if len(values) else []
     if not is_single_point(front):
         if shade and front.jumps:
             parts = zip(front.jumps, skipped(front, reference), strict=True)
@@ -73,15 +73,15 @@ def attainable(front: Front, count: int = _CLOUD) -> Array:
     problem, geometry, generator = front.problem, front.geometry, np.random.default_rng(0)
     if problem is None:
         return np.empty((0, 2))
-    if geometry.name == "sphere" and geometry.size <= 3:
-        return _finite(problem.values(_lattice(geometry.size, count)))
     path = geometry.flatten(front.reference(100).points)
+    extent = 2.0 if is_single_point(front) else float(np.linalg.norm(np.ptp(path, axis=0)))
+    if geometry.name == "sphere" and (geometry.size == 2 or (geometry.size == 3 and extent > 0.5)):
+        return _finite(problem.values(_lattice(geometry.size, count)))
     starts = path[generator.integers(len(path), size=count)]
     directions = geometry.project(starts, generator.standard_normal(starts.shape))
     directions /= geometry.norm(starts, directions)[:, None]
-    reach = 1.5 if geometry.compact or is_single_point(front) else 0.7 * np.linalg.norm(np.ptp(path, axis=0))
     with np.errstate(all="ignore"):
-        points = geometry.exp(starts, reach * generator.random((count, 1)) * directions)
+        points = geometry.exp(starts, 0.7 * extent * generator.random((count, 1)) * directions)
         if geometry.compact:
             points[: count // 3] = geometry.random_points(generator, count // 3)
         return _finite(problem.values(points))
@@ -100,8 +100,12 @@ def _finite(values: Array) -> Array:
     return values[np.isfinite(values).all(axis=1)]
 
 
-def cloud_trace(values: Array) -> Trace:
-    return dots(values, "Attainable", FAINT, 4.5, outline=None, opacity=0.6, hoverinfo="skip", legendrank=8)
+def _cloud(front: Front, values: Array) -> Trace:
+    """Dots, except for a circle, whose values form a closed curve."""
+    look = {"opacity": 0.6, "hoverinfo": "skip", "legendrank": 8}
+    if (front.geometry.name, front.geometry.size) == ("sphere", 2):
+        return line(np.vstack([values, values[0]]), "Attainable", FAINT, 4) | look
+    return dots(values, "Attainable", FAINT, 5, outline=None) | look
 
 
 def _place(located: Located) -> Array:

@@ -9,6 +9,7 @@ from mpfa.arrays import Array
 from mpfa.figures.curves import Located
 from mpfa.figures.theme import escape
 
+_NO_BREAK = "\u00a0"
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -56,7 +57,7 @@ class View:
             return f"Projected from {count:,} variables onto three directions, which show {share} of the path."
         if self.spherical:
             shape, rule = ("circle", "x₁² + x₂² = 1") if count == 2 else ("sphere", "x₁² + x₂² + x₃² = 1")
-            return f"Every allowed x is a point of this {shape}: {rule}."
+            return f"Every allowed x is a point of this {shape}: {rule.replace(' ', _NO_BREAK)}."
         return f"Every point of this {('line', 'plane', 'space')[count - 1]} is an allowed x."
 
 

@@ -104,7 +104,7 @@ def test_a_wide_weight_range_is_still_drawn_evenly():
 def test_no_point_of_the_cloud_beats_the_front(name):
     front = mpfa.trace(mpfa.get_problem(name))
     cloud, curve = attainable(front), front.sample(100).objectives
-    assert len(cloud) == 1500
+    assert len(cloud) == 1000
     assert not (cloud[:, None] < curve - 1e-4).all(axis=2).any()
 
 

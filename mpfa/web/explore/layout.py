@@ -22,7 +22,7 @@ _CHART_CONFIG = {"modeBarButtons": [["toImage"]]}
 
 
 def explore_page(values: Values, notes: list[str]) -> html.Div:
-    return ui.page(
+    page = ui.page(
         "Two goals, every best compromise",
         "When improving one goal costs the other, the best compromises form a curve: the Pareto front.",
         ui.alert(notes, "warning"),
@@ -33,7 +33,7 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
         _scrubber(values),
         html.Div(id="explore-notes"),
         ui.card(
-            html.Div(id="explore-facts", className="explore-facts"),
+            html.Div(html.P("Nothing is traced yet."), id="explore-facts", className="explore-facts"),
             title="What this front shows",
             actions=dcc.Link(["Measure the accuracy", ui.icon("arrow-right")], href="", id="explore-accuracy"),
         ),
@@ -47,6 +47,8 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
         ),
         actions=_costs(),
     )
+    page.className = "page explore"  # type: ignore[attr-defined]
+    return page
 
 
 def fact(heading: str, sentences: str) -> html.Div:
@@ -203,6 +205,7 @@ def _path_card(values: Values) -> html.Section:
     return ui.card(
         _chart("path", "The path of best compromises among the variables"),
         html.P(id="explore-caption", className="muted explore-caption"),
+        className="explore-view",
         title="Where they lie",
         hint="Each point is one choice of the variables x. The line joins the best compromises, and each arrow shows "
         "where the path heads from an anchor. Drag to turn a sphere; choose f₁ or f₂ to colour it by that objective.",
@@ -223,8 +226,9 @@ def _front_card(values: Values) -> html.Section:
     return ui.card(
         _chart("front", "The Pareto front over the cloud of attainable values"),
         html.P(id="explore-description", className="muted explore-caption"),
+        className="explore-view",
         title="What they score",
-        hint="The same points, by their two objectives. Grey dots are other choices of x. The front is their "
+        hint="The same points, by their two objectives. Other choices of x are grey. The front is their "
         "lower left edge: nothing attainable beats it on both objectives.",
         actions=[
             _switch("shade", values, "Shade what weights miss"),

@@ -26,4 +26,4 @@ def _entry(trace: Trace) -> html.Li:
         "--width": f"{style.get('width', 2)}px",
         "opacity": max(trace.get("opacity", 1), 0.3),
     }
-    return html.Li([html.Span(className=f"swatch-{shape}", style=look), trace["name"]])
+    return html.Li([html.Span(className=f"swatch-{shape}", style=look), trace["name"]], className=f"entry-{shape}")

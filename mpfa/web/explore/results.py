@@ -103,7 +103,7 @@ def stage(subject: Subject, colour: str) -> Stage:
         solid=view.spherical and view.dimensions == 3,
         latex=problem.latex or ("", ""),
         description=words.description(subject, front),
-        caption=view.caption,
+        caption=words.caption(view, front),
         facts=words.facts(front),
     )
 

@@ -6,11 +6,14 @@ from collections.abc import Sequence
 from mpfa.engine.continuation import Stop
 from mpfa.engine.front import Front
 from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, is_single_point, skipped
+from mpfa.figures.view import View
 from mpfa.problems import CATALOGUE
 from mpfa.web.explore.link import Subject
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUGH = 0.2
+_FINE = 4000
+_SHORT_DEGREES = 15
 
 
 def scientific(number: float) -> str:
@@ -43,6 +46,16 @@ def description(subject: Subject, front: Front) -> str:
     return CATALOGUE[subject.name].description
 
 
+def caption(view: View, front: Front) -> str:
+    """The view's own caption, and how to get closer to a path so short that the marker hides it."""
+    if not view.spherical or is_single_point(front):
+        return view.caption
+    points = front.reference(100).points
+    degrees = math.degrees(front.geometry.dist(points[:1], points).max())
+    how = "drag a box" if view.dimensions == 2 else "scroll"
+    return view.caption + (f" The path spans only {degrees:.2g}°: {how} to zoom." if degrees < _SHORT_DEGREES else "")
+
+
 def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
@@ -62,7 +75,9 @@ def facts(front: Front) -> list[tuple[str, str]]:
     ]
     if front.folds:
         words = "At a fold the weight μ stops and turns back. The whole-front method follows the curve round the turn."
-        found.append((_counted(len(front.folds), "fold"), words))
+        on_front = sum(fold.on_front for fold in front.folds)
+        where = "" if on_front == len(front.folds) else f", {on_front or 'none'} on the front"
+        found.append((_counted(len(front.folds), "fold") + where, words))
     if front.gaps:
         words = "The front breaks off and resumes elsewhere. Whatever lies between is unattainable, or beaten."
         found.append((_counted(len(front.gaps), "gap"), words))
@@ -77,7 +92,7 @@ def facts(front: Front) -> list[tuple[str, str]]:
 
 
 def _reach(front: Front) -> tuple[str, str]:
-    share = sum(map(len, skipped(front, front.reference(SAMPLES)))) / SAMPLES
+    share = sum(map(len, skipped(front, front.reference(_FINE)))) / _FINE
     if not front.jumps:
         return "Weights reach all of it", "The front is convex: each point minimises f₁ + μ f₂ for some weight μ."
     weights = ", ".join(weight(jump.mu) for jump in front.jumps)

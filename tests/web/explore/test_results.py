@@ -5,6 +5,7 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from mpfa.engine.settings import TraceSettings
+from mpfa.figures.front import attainable
 from mpfa.problems import CATALOGUE
 from mpfa.web.explore import results, words
 from mpfa.web.explore.legend import legend_entries
@@ -76,3 +77,12 @@ def test_numbers_in_words():
     assert [words.scientific(each) for each in (0, 3.14e-5, 1e-3, 0.25)] == ["0", "3.1 × 10⁻⁵", "1 × 10⁻³", "0.25"]
     assert [words.weight(each) for each in (0, 1.474, 1234, 2e7, np.inf)] == ["0", "1.47", "1230", "2 × 10⁷", "∞"]
     assert [words.duration(each) for each in (0.0421, 1.26)] == ["42 ms", "1.3 s"]
+
+
+def test_a_short_path_says_how_to_zoom_and_has_a_cloud_in_view():
+    stage = results.stage(Subject("spca-3x6"), "none")
+    assert stage.caption.endswith("scroll to zoom.")
+    assert "zoom" not in results.stage(Subject("curved"), "none").caption
+    cloud = attainable(results.traced(Subject("spca-3x6"), TraceSettings(10)))
+    tops = [stage.front["layout"][axis]["range"][1] for axis in ("xaxis", "yaxis")]
+    assert (cloud < tops).all(axis=1).sum() > 100
