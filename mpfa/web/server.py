@@ -1,6 +1,7 @@
 """Serve the app: under gunicorn, or under waitress where gunicorn cannot run."""
 
 import errno
+import gc
 import socket
 from importlib.util import find_spec
 from typing import Any
@@ -51,6 +52,7 @@ def _application() -> Any:
     from mpfa.web.warm import warm_up
 
     server = create_app().server
+    gc.freeze()  # Walking the libraries' objects would stall requests now and then, and slow the exit.
     warm_up()
     return server
 
@@ -62,7 +64,7 @@ def _serve_with_gunicorn(base: type, listener: socket.socket, workers: int) -> N
         "worker_class": "gthread",
         "threads": _THREADS,
         "timeout": 120,
-        "graceful_timeout": 5,
+        "graceful_timeout": 8,
         "keepalive": 30,
         "limit_request_line": 8190,  # A link can name many variables.
         "loglevel": "warning",
