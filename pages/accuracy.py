@@ -157,7 +157,7 @@ def _exported(name: str, values: Values) -> tuple[str, str]:
     measured = study(subject, settings)
     if name == "time":
         return stem, export.time_csv(measured)
-    return stem, export.orders_csv(measured.on_manifold if name == "manifold" else measured.in_objectives)
+    return stem, export.orders_csv(measured, measured.on_manifold if name == "manifold" else measured.in_objectives)
 
 
 @callback(

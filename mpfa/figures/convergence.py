@@ -33,7 +33,7 @@ def _chart(
 ) -> Figure:
     """`span` holds errors that must be in view, and `ends` the height and the second line of each scheme's label."""
     powers = np.log10(np.maximum(span, _ROUNDING))
-    low, high = float(powers.min()) - 0.3, float(powers.max()) + 0.3
+    low, high = float(powers.min()) - 0.2 - 0.06 * float(np.ptp(powers)), float(powers.max()) + 0.3
     shares = {scheme: (np.log10(max(end, _ROUNDING)) - low) / (high - low) for scheme, (end, _) in ends.items()}
     order = sorted(shares, key=lambda scheme: shares[scheme])
     heights = _spread(np.array([shares[scheme] for scheme in order]))
@@ -65,15 +65,18 @@ def _spread(heights: Array) -> Array:
     return heights
 
 
-def order_figure(anchors: Sequence[int], errors: Mapping[str, Array], title: str, *, orders: bool = True) -> Figure:
-    """Errors against the number of anchors. With `orders`, each has its least-squares line and that line's slope."""
+def order_figure(
+    anchors: Sequence[int], errors: Mapping[str, Array], title: str, fitted: Mapping[str, Array] | None = None
+) -> Figure:
+    """Errors against the number of anchors. The points that `fitted` marks get a least-squares line and its slope."""
     counts, traces, ends = np.array(anchors, dtype=float), [], {}
     for scheme, values in errors.items():
-        order = fitted_order(counts, values) if orders else None
+        used = fitted[scheme] & (values > 0) if fitted else np.zeros(len(counts), bool)
+        order = fitted_order(counts[used], values[used])
         ends[scheme] = (values[-1], "" if order is None else f"<br>order {order:.2f}")
         if order is not None:
-            level = np.exp(np.mean(np.log(np.maximum(values, _ROUNDING) * counts**order)))
-            fit = np.column_stack([counts, level * counts**-order])[[0, -1]]
+            level = np.exp(np.mean(np.log(values[used] * counts[used] ** order)))
+            fit = np.column_stack([counts, level * counts**-order])[used][[0, -1]]
             traces.append(line(fit, None, SCHEME_COLOURS[scheme], 1, "dash", opacity=0.7))
         traces.append(_trace(scheme, counts, values, "%{x} anchors"))
     ticks = [count for count in (2, 3, 4, 6, 8, 12, 20, 40, 60, 100, 200) if anchors[0] <= count <= anchors[-1]]
@@ -88,12 +91,12 @@ def time_figure(anchors: Sequence[int], seconds: Mapping[str, Array], errors: Ma
     lowest = int(np.argmin([values[-1] for values in errors.values()]))
     traces[lowest] |= {
         "mode": "lines+markers+text",
-        "text": [f"N = {count}  " for count in anchors],
-        "textposition": "middle left",
+        "text": [f"N = {count}" for count in anchors],
+        "textposition": "bottom left",
         "textfont": {"color": MUTED, "size": 11},
     }
     longest = 1000 * float(np.max(list(seconds.values())))
-    across = {"title": {"text": "Time, in milliseconds"}, "range": [-0.22 * longest, 1.05 * longest]}
+    across = {"title": {"text": "Time, in milliseconds"}, "range": [-0.15 * longest, 1.05 * longest]}
     ends = {scheme: (values[-1], "") for scheme, values in errors.items()}
     return _chart(traces, across, "Largest error on the manifold", np.concatenate(list(errors.values())), ends)
 

@@ -82,7 +82,7 @@ def test_another_problem_is_measured_and_opens_in_explore(page):
     open_page(page)
     page.locator("#accuracy-problem").click()
     page.get_by_role("option", name="Curved path").click()
-    expect(page.locator("#accuracy-notes")).to_contain_text("jumps at mu = 1")
+    expect(page.locator("#accuracy-notes")).to_contain_text("jumps at μ = 1")
     page.locator("#accuracy-method").get_by_text("Whole front").click()
     expect(page.locator("#accuracy-along")).to_contain_text("Distance along the path")
     expect(page.get_by_label("Lowest weight", exact=True)).to_be_disabled()
@@ -112,3 +112,12 @@ def test_formulas_with_nothing_to_measure_say_why(page, second, words):
     expect(page.locator("#accuracy-study-message")).to_contain_text(words)
     expect(page.locator(".alert.warning")).to_contain_text("'n' must be a whole number from 2 to 200")
     expect(page.locator(".verdict")).to_have_count(6)
+
+
+def test_explore_links_to_the_measurements_of_its_problem(page):
+    page.goto("/?v=1&problem=problem4&n=12")
+    page.locator("main a[href*='/accuracy'][href*='problem4']").click()
+    expect(page.locator("#accuracy-count")).to_have_text("12")
+    expect(page.locator("#accuracy-problem")).to_have_value("Problem 4")
+    expect(page.locator("#convergence")).to_be_in_viewport(ratio=1)
+    page.wait_for_function("() => scrollY > 400")

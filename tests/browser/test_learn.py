@@ -99,7 +99,9 @@ def test_a_turned_sphere_stays_turned_as_the_slider_moves(page):
     first, box = page.evaluate(eye), page.locator(".learn-charts .graph").first.bounding_box()
     page.mouse.move(box["x"] + 200, box["y"] + 200)
     page.mouse.down()
-    page.mouse.move(box["x"] + 280, box["y"] + 230, steps=4)
+    for across in (210, 230, 250, 270):
+        page.mouse.move(box["x"] + across, box["y"] + 200)
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     page.mouse.up()
     page.wait_for_function(f"first => Math.abs({eye}[1] - first[1]) > 0.3", arg=first)
     before = page.evaluate(CONTENTS)

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import pandas as pd
 
 from mpfa.arrays import Array
-from mpfa.engine.accuracy import Errors, fitted_order
+from mpfa.engine.accuracy import Errors
 from mpfa.engine.front import Front
 from mpfa.engine.results import Anchors, Samples
 from mpfa.figures.curves import SAMPLES, Drawn, drawn
@@ -37,11 +36,10 @@ def table_csv(rows: Sequence[TableRow]) -> str:
     )
 
 
-def orders_csv(errors: Mapping[str, Array]) -> str:
-    anchors = np.array(ORDER_ANCHORS)
+def orders_csv(study: Study, errors: Mapping[str, Array]) -> str:
     return _csv(
         [
-            {"scheme": scheme, "anchors": anchors, "error": values, "fitted_order": fitted_order(anchors, values)}
+            {"scheme": scheme, "anchors": ORDER_ANCHORS, "error": values, "fitted_order": study.order(scheme, errors)}
             for scheme, values in errors.items()
         ]
     )

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from mpfa.figures.curves import SCHEME_NAMES
+from mpfa.figures.theme import empty_figure
 from mpfa.problems import CATALOGUE
 from mpfa.web import components as ui
 from mpfa.web.accuracy.link import FORMULA_FIELDS, Values
@@ -87,7 +88,7 @@ def _table_card(values: Values) -> html.Section:
 
 
 def _chart(name: str, title: str, hint: str, *before: Any) -> html.Section:
-    chart = ui.graph(f"accuracy-{name}", title, height=_HEIGHT)
+    chart = ui.graph(f"accuracy-{name}", title, empty_figure("Nothing measured yet"), _HEIGHT)
     return ui.card(
         *before, chart, title=title, hint=hint, actions=_export(name, title.lower()), className="accuracy-chart"
     )

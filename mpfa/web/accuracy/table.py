@@ -87,8 +87,8 @@ def _cells(row: TableRow) -> list[Any]:
         off = [html.Small(f"{_percent(abs(row.deviation(scheme)))} apart", className="apart")] if row.agrees else []
         by_weights.append([_number(row.by_weights[scheme]), html.Small(["paper ", _number(published)]), *off])
         ratio = published / row.whole_front[scheme]
-        against = f"{_times(ratio)}× smaller" if ratio >= 1 else f"{_times(1 / ratio)}× larger"
-        whole_front.append([_number(row.whole_front[scheme]), html.Small(f"{against} than paper")])
+        against = f"{_times(ratio)}× below" if ratio >= 1 else f"{_times(1 / ratio)}× above"
+        whole_front.append([_number(row.whole_front[scheme]), html.Small(f"{against} paper")])
     return [verdict, f"reach {row.covered:.0%} of the front", *by_weights, *whole_front]
 
 

@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from mpfa.engine.accuracy import fitted_order
 from mpfa.engine.front import Front
 from mpfa.engine.settings import TraceSettings
 from mpfa.errors import InputError
@@ -16,6 +13,7 @@ from mpfa.interpolation import SCHEMES
 from mpfa.problems import CATALOGUE
 from mpfa.web.accuracy.link import Values, studied_settings, studied_subject
 from mpfa.web.accuracy.measurements import (
+    RESOLUTION,
     TIMED_ANCHORS,
     Study,
     covered_share,
@@ -28,6 +26,7 @@ from mpfa.web.accuracy.published import ORDER_ANCHORS, PICTURE_ANCHORS, REPORTED
 from mpfa.web.cache import cached
 from mpfa.web.explore.link import Subject
 from mpfa.web.explore.results import traced
+from mpfa.web.explore.words import scientific
 
 _CURVED = Subject("curved")
 
@@ -58,21 +57,27 @@ def studied(values: Values) -> tuple[Subject, TraceSettings]:
 def convergence(subject: Subject, settings: TraceSettings) -> Convergence:
     measured, front = study(subject, settings), traced(subject, replace(settings, anchors=ORDER_ANCHORS[0]))
     return Convergence(
-        on_manifold=order_figure(ORDER_ANCHORS, measured.on_manifold, "Largest error on the manifold"),
-        in_objectives=order_figure(ORDER_ANCHORS, measured.in_objectives, "Largest error in (f₁, f₂)"),
+        on_manifold=order_figure(
+            ORDER_ANCHORS, measured.on_manifold, "Largest error on the manifold", measured.resolved
+        ),
+        in_objectives=order_figure(
+            ORDER_ANCHORS, measured.in_objectives, "Largest error in (f₁, f₂)", measured.resolved
+        ),
         time=time_figure(TIMED_ANCHORS, measured.seconds, measured.timed_errors),
         notes=[*_order_notes(subject, measured), *_range_notes(front)],
     )
 
 
 def _order_notes(subject: Subject, measured: Study) -> list[str]:
-    order = fitted_order(np.array(ORDER_ANCHORS), measured.on_manifold["hermite"])
+    order = measured.order("hermite", measured.on_manifold)
     if order is None:
-        return ["Hermite's error is at the level of rounding for every N, so no order can be fitted."]
+        return ["Hermite's error is too small to measure at almost every N, so no order can be fitted."]
     fitted = (
         f"Hermite's fitted order is {order:.2f}: doubling the anchors divides its error by about {2**order:.2g}. "
         f"Theory gives {SCHEMES['hermite'].order}, once the anchors are close enough to catch every bend."
     )
+    if not measured.resolved["hermite"].all():
+        fitted += f" Errors below {scientific(RESOLUTION)} are lost in the solver's tolerance, and are not fitted."
     reported = f"The paper reports {REPORTED_ORDER} on a random 3 × 3 matrix, which it does not print"
     if subject.name == "spca-3x3":
         return [fitted, f"{reported}. This one is another draw, with our own weights, so the figures need not agree."]
@@ -83,9 +88,13 @@ def _range_notes(front: Front) -> list[str]:
     if front.mu_range is None:
         return list(front.notes)
     low, high = front.mu_range
-    return [
-        " ".join([f"Weights from {low:g} to {high:g} reach {covered_share(front):.0%} of the front.", *front.notes])
-    ]
+    words = f"Weights from {low:g} to {high:g} reach {covered_share(front):.0%} of the front."
+    if jumps := [f"{jump.mu:.3g}" for jump in front.jumps if low < jump.mu < high]:
+        words += (
+            f" The minimiser jumps at μ = {', '.join(jumps)}, and each piece is measured by itself. The added anchors "
+            "at a jump are unevenly spaced, which hurts the blended spline."
+        )
+    return [words]
 
 
 def along(subject: Subject, settings: TraceSettings) -> Figure:

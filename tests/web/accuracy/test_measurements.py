@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from mpfa.engine.accuracy import fitted_order
 from mpfa.engine.settings import TraceSettings
 from mpfa.web.accuracy.measurements import TIMED_ANCHORS, errors_along, study, table_row
 from mpfa.web.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1, WEIGHT_RANGES
@@ -62,5 +61,12 @@ def test_a_study_has_the_closed_forms_errors_and_the_theorys_orders():
         np.testing.assert_allclose(errors["geodesic"], [geodesic_errors(n, 0.2, 3).max() for n in counts], rtol=1e-4)
     # These objectives are the coordinates, so the error among them is the chord of the error on the circle.
     np.testing.assert_allclose(measured.in_objectives["hermite"], measured.on_manifold["hermite"], rtol=1e-3)
-    assert fitted_order(ORDER_ANCHORS, measured.on_manifold["hermite"]) == pytest.approx(4, abs=0.15)
+    assert measured.order("hermite", measured.on_manifold) == pytest.approx(4, abs=0.15)
     assert all(len(seconds) == len(TIMED_ANCHORS) and (seconds > 0).all() for seconds in measured.seconds.values())
+
+
+def test_errors_lost_in_the_solvers_tolerance_do_not_flatten_the_order():
+    measured = study(Subject("problem6"), TraceSettings(method="paper", mu_range=WEIGHT_RANGES["problem6"]))
+    assert not measured.resolved["hermite"].all()
+    for errors in (measured.on_manifold, measured.in_objectives):
+        assert measured.order("hermite", errors) == pytest.approx(4, abs=0.2)

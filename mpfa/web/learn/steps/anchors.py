@@ -1,6 +1,7 @@
 """Step 3: from one anchor to the next, by a prediction and Newton's steps."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def newton_steps(found: Survey, anchors: Anchors, index: int) -> Array:
 
 def _misses(distances: Array, count: int) -> list[Mark]:
     """The first `count` of the distances, and the rest faintly."""
-    rows = np.column_stack([np.arange(len(distances)), np.log10(np.maximum(distances, 1e-16))])
+    rows = np.column_stack([np.arange(len(distances)), np.log10(np.maximum(distances, 1e-13))])
     marks = [line(rows, None, FAINT, 2, "dot"), spots(rows, FAINT, 10)]
     if count:
         marks += [line(rows[:count], None, VERMILION, 3), spots(rows[:count], VERMILION, 12), marker(rows[count - 1])]
@@ -61,7 +62,7 @@ def _frames(found: Survey, anchors: Anchors, index: int, iterates: Array) -> Ite
     stride = geometry.exp(here, shares * (goal - mu) * anchors.velocities[index])
     known = [
         spots(anchors.points[: index + 1], INK, 15),
-        label(here, f"anchor {index + 1}", 70, 35),
+        label(here, f"anchor {index + 1}", 70, 12),
         arrow(stride, 0.03),
     ]
 
@@ -108,9 +109,18 @@ def film() -> Film:
         frames += _frames(found, front.anchors, index, iterates)
     ticks[len(frames) - 1] = str(ANCHORS)
     sphere = globe(front.anchors.points[[0, -1]].mean(axis=0), _ZOOM, weighted_sum(found, 1))
-    sphere["data"].append(line(0.996 * front.reference(101).points, None, BLUE, 3))
-    misses = plane([], ("Newton steps taken", "Distance from the lowest point"), (-0.3, most + 0.2), (-16.5, 1.5))
-    powers = range(0, -17, -4)
+    path = front.reference(101).points
+    sphere["data"].append(line(0.996 * path, None, BLUE, 3))
+    name = label(
+        path[np.linalg.norm(path - front.anchors.points[0], axis=1).argmin() - 3],
+        "the path of lowest points",
+        105,
+        22,
+        BLUE,
+    )
+    frames = [replace(frame, marks=[[*frame.marks[0], name], frame.marks[1]]) for frame in frames]
+    misses = plane([], ("Newton steps taken", "Distance from the lowest point"), (-0.3, most + 0.2), (-13, 1))
+    powers = range(0, -13, -3)
     misses["layout"]["xaxis"] |= {"tickvals": list(range(most)), "ticktext": ["guess", *map(str, range(1, most))]}
     misses["layout"]["yaxis"] |= {
         "tickvals": list(powers),

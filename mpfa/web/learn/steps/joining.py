@@ -21,7 +21,7 @@ from mpfa.web.learn.film import Chart, Film, Frame, Step
 COUNTS = range(2, 13)
 
 _SAMPLES = 80
-_LABELS = {"geodesic": (0.3, 90, 45), "blended": (0.62, 55, 50), "hermite": (0.33, -60, -45)}
+_LABELS = {"geodesic": (0.3, 90, 45), "blended": (0.62, 55, 50), "hermite": (0.33, -30, -55)}
 """Where along its curve each scheme is named, and how many pixels across and down."""
 
 
@@ -30,10 +30,10 @@ def film() -> Film:
     errors = [largest_errors(SUBJECT, TraceSettings(count)) for count in COUNTS]
     truth = traced(SUBJECT, TraceSettings()).reference(_SAMPLES).points
     view = view_of(truth, spherical=True)
-    sphere = globe(truth.mean(axis=0) + [0, 0.12, -0.1], 1.7)
+    sphere = globe(truth.mean(axis=0) + [0, 0.16, -0.1], 1.55)
     sphere["data"].append(line(0.993 * truth, None, FAINT, 9))
     by_scheme = {scheme: np.array([each[scheme] for each in errors]) for scheme in SCHEME_ORDER}
-    chart = order_figure(COUNTS, by_scheme, "Largest miss", orders=False)
+    chart = order_figure(COUNTS, by_scheme, "Largest miss")
     for axis in ("xaxis", "yaxis"):
         chart["layout"][axis]["fixedrange"] = True
     heights = 10 ** np.array(chart["layout"]["yaxis"]["range"])
@@ -44,7 +44,9 @@ def film() -> Film:
         for scheme, (share, across, down) in _LABELS.items():
             points, colour = drawn(front.with_scheme(scheme), _SAMPLES).points, SCHEME_COLOURS[scheme]
             name = label(points[int(share * len(points))], f"<b>{SCHEME_NAMES[scheme]}</b>", across, down, colour)
-            marks += [line(1.003 * points, None, colour, 3.5), name | {"standoff": 2}]
+            is_covered = count == 2 and scheme == "geodesic"
+            curve = line(points, None, colour, 7) if is_covered else line(1.003 * points, None, colour, 3.5)
+            marks += [curve, name | {"standoff": 2}]
         marks.append(label(truth[len(truth) * 3 // 5], "true path, in grey", -25, -55))
         marks += [
             velocity_trace(view, front.anchors.points, front.anchors.velocities),
@@ -59,7 +61,6 @@ def film() -> Film:
         [Chart("The same anchors, joined three ways", sphere), Chart("More anchors, less error", chart)],
         frames,
         {index: str(count) for index, count in enumerate(COUNTS)},
-        start=1,
     )
 
 
