@@ -12,9 +12,10 @@ mpfa.spcaCharts = {
       const axes = ["x", "y", "z"].slice(0, places[0].length);
       return { ...trace, ...Object.fromEntries(axes.map((axis, index) => [axis, rows.map((row) => row[index])])) };
     });
-    const shapes = figure.layout.shapes?.map((shape) =>
-      shape.name === "selected" ? { ...shape, x0: size, x1: size } : shape,
-    );
+    const shapes = figure.layout.shapes?.map((shape) => {
+      const half = (shape.x1 - shape.x0) / 2;
+      return shape.name === "selected" ? { ...shape, x0: size - half, x1: size + half } : shape;
+    });
     return { data, layout: { ...figure.layout, shapes } };
   },
 

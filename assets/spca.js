@@ -12,7 +12,7 @@ window.mpfa = window.mpfa || {};
   const VIEW = ["k", "pin", "tab", "label", "trust", "n", "scheme", "alpha"];
   const SAME_VARIABLES = ["center", "scale", "missing"];
   const MOST_PINS = 4;
-  const SETTLE_MS = 90;
+  const SETTLE_MS = 150;
   const LONGEST_QUERY = 8000; // Servers and proxies refuse a longer address.
   // For each tab, the views that the server fills, and the settings that each depends on.
   const VIEWS = {
@@ -25,10 +25,12 @@ window.mpfa = window.mpfa || {};
     export: { export: ["k"] },
   };
 
-  const charts = mpfa.spcaCharts;
+  const { spcaCharts: charts, spcaControls: controls } = mpfa;
   const pick = (values, names) => Object.fromEntries(names.map((name) => [name, values[name]]));
   const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
-  const isOpen = () => document.getElementById("spca-source") !== null;
+  const element = (name) => document.getElementById(`spca-${name}`);
+  const isOpen = () => element("source") !== null;
+  const say = (name, words) => (element(name).textContent = words); // Many times quicker than through Dash.
   const write = (name, props) => dash_clientside.set_props(`spca-${name}`, props);
   let page;
 
@@ -65,9 +67,9 @@ window.mpfa = window.mpfa || {};
     if (visible && page.read) put("rows-request", { data: page.read });
   };
 
-  const onReading = ({ request, ok, hopeless, controls }) => {
+  const onReading = ({ request, ok, hopeless, corrections }) => {
     page.read = request;
-    for (const [name, props] of Object.entries(controls)) put(name, props);
+    for (const [name, props] of Object.entries(corrections)) put(name, props);
     showPreview(ok ? page.previewing : !hopeless);
     const last = page.wanted;
     const differs = (name) => !same(request[name], last[name]);
@@ -87,7 +89,12 @@ window.mpfa = window.mpfa || {};
     for (const name of ["include", "exclude"]) offer(name, settings[name], page.matches[name] ?? []);
     put("largest", { value: settings.largest });
     write("request", { data: settings });
+    for (const name of viewsOutOfSight()) {
+      if (document.querySelector(`#spca-${name}-status.working`)) put(`${name}-request`, { data: null });
+    }
   };
+  const viewsOutOfSight = () =>
+    Object.entries(VIEWS).flatMap(([tab, views]) => (tab === page.view.tab ? [] : Object.keys(views)));
   const revise = (changes, view) => {
     const isCurrent = !page.shown || same(pick(page.wanted, SOURCE), pick(page.shown, SOURCE));
     const { accepted } = page.shown ?? page.wanted;
@@ -103,17 +110,19 @@ window.mpfa = window.mpfa || {};
   const onResult = (result) => {
     Object.assign(page, { result, shown: result.request, figures: {} });
     Object.assign(page.view, page.pending);
-    const share = "k" in (page.pending ?? {}) ? "" : page.held["share.value"];
-    const { first, suggestion } = result;
+    const share = "k" in (page.pending ?? {}) ? "" : element("share").value;
+    const { suggestion } = result;
     page.view.pin = [...new Set(page.view.pin.map(clamp))];
     page.pending = {};
-    for (const name of ["map", "curve"]) delete page.held[`${name}-request.data`];
-    put("subject", { children: result.subject });
+    for (const name of Object.values(VIEWS).flatMap(Object.keys)) delete page.held[`${name}-request.data`];
+    for (const name of viewsOutOfSight()) {
+      if (!element(`${name}-body`).hidden) write(`${name}-body`, { hidden: true });
+    }
+    say("subject", result.subject);
     put("suggested", { children: `Suggested: ${suggestion.size}` });
-    put("reason", { children: suggestion.reason });
-    put("slider", { min: first, max: Math.max(lastSize(), first + 1), disabled: lastSize() === first });
+    say("reason", suggestion.reason);
     put("alpha", { value: page.view.alpha ?? "" });
-    if (typeof share === "number") keepShare(share);
+    if (share) keepShare(Number(share));
     else show({}, document.activeElement?.id === "spca-k" ? "k" : undefined);
   };
 
@@ -125,34 +134,43 @@ window.mpfa = window.mpfa || {};
     const k = size();
     const choice = result.choices[k - result.first];
     const isPinned = view.pin.includes(k);
-    put("sentence", { children: choice.sentence });
-    put("guarantee", { children: choice.guarantee });
-    put("proof", { className: choice.proven ? "proven" : "" });
-    put("more-bars", { children: choice.count > choice.names.length ? `The ${choice.names.length} largest of ${choice.count}` : "" });
+    say("sentence", choice.sentence);
+    say("guarantee", choice.guarantee);
+    element("proof").dataset.proven = choice.proven;
+    say("more-bars", choice.count > choice.names.length ? `The ${choice.names.length} largest of ${choice.count}` : "");
     put("pin", { children: isPinned ? "Unpin" : "Pin to compare", disabled: !isPinned && view.pin.length >= MOST_PINS });
-    put("pin-count", { children: view.pin.length || "" });
-    put("kept", { children: `${k} kept` });
-    put("anchor-count", { children: view.n });
-    put("slider", { value: k });
-    if (origin !== "k") put("k", { value: k });
-    if ("k" in changes && origin !== "share") put("share", { value: "" });
-    if ("k" in changes) put("out-of-reach", { children: "" });
+    say("pin-count", view.pin.length || "");
+    say("kept", `${k} kept`);
+    say("anchor-count", view.n);
+    controls.setSlider(element("slider"), result.first, lastSize(), k);
+    if (origin !== "k") element("k").value = k;
+    if ("k" in changes && origin !== "share") element("share").value = "";
+    if ("k" in changes) say("out-of-reach", "");
     cancelAnimationFrame(page.frame);
-    page.frame = requestAnimationFrame(draw);
+    page.frame = requestAnimationFrame(() => isOpen() && draw(sketch));
     clearTimeout(page.timer);
     page.timer = setTimeout(settle, ["slider", "k", "share", "n"].includes(origin) ? SETTLE_MS : 0);
   };
 
-  const draw = () => {
-    if (!isOpen()) return;
+  // While the selection moves, charts are drawn by plotly alone. Once it rests, Dash is given the same figures.
+  const sketch = (name, figure) => {
+    const chart = element(name).querySelector(".js-plotly-plot");
+    const { top, bottom } = element(name).getBoundingClientRect();
+    const isInSight = top < innerHeight && bottom > 0;
+    if (isInSight && chart?.data?.length) Plotly.react(chart, figure.data, { ...figure.layout, autosize: true });
+  };
+  const commit = (name, figure) => write(name, { figure });
+
+  const draw = (paint) => {
     const { result, view, figures, backdrops } = page;
     const k = size();
-    // A chart is drawn again only when one of its ingredients is another.
     const redraw = (name, ingredients, make) => {
       const key = [k, String(view.pin), ...ingredients];
-      if (key.every((part, index) => part === page.drawn[name]?.[index])) return;
-      page.drawn[name] = key;
-      write(name, { figure: charts.following(make(), k, view.pin) });
+      const last = page.drawn[name];
+      const isSame = key.every((part, index) => part === last?.key[index]);
+      if (isSame && (paint === sketch || last.paint === commit)) return;
+      page.drawn[name] = { key, paint };
+      paint(name, charts.following(make(), k, view.pin));
     };
     redraw("tradeoff", [result], () => result.tradeoff);
     redraw("loadings", [result], () => charts.bars(result, result.choices[k - result.first]));
@@ -164,21 +182,21 @@ window.mpfa = window.mpfa || {};
     }
   };
 
+  const receive = (holder, figures) => {
+    Object.assign(holder, figures);
+    draw(commit);
+  };
+
   // Once the selection rests: bring the open tab and the address up to date.
   const settle = () => {
     if (!isOpen()) return;
+    draw(commit);
     for (const [name, needs] of Object.entries(VIEWS[page.view.tab])) put(`${name}-request`, { data: request(needs) });
+    const query = (settings) => controls.query(settings, page.defaults, page.version);
     const whole = query({ ...page.shown, ...page.view, k: page.view.k && size() });
     const fits = whole.length <= LONGEST_QUERY;
     put("too-long", { hidden: fits });
     mpfa.setQuery(fits ? whole : query(pick(page.shown, ["example", "file"])));
-  };
-
-  const query = (settings) => {
-    const pairs = Object.entries(settings)
-      .filter(([name, value]) => !same(value, page.defaults[name]))
-      .flatMap(([name, value]) => [value].flat().map((item) => [name, typeof item === "boolean" ? Number(item) : item]));
-    return pairs.length ? `?${new URLSearchParams([["v", page.version], ...pairs])}` : "";
   };
 
   const keepSize = (k) => {
@@ -191,29 +209,19 @@ window.mpfa = window.mpfa || {};
   const further = () => Math.min(3 * lastSize(), page.result.available, page.largest);
 
   const keepShare = (percent) => {
-    if (typeof percent !== "number" || !page.result) return;
+    if (!page.result) return;
     const { choices, first } = page.result;
     const found = choices.findIndex(({ share }) => share >= percent / 100 - 1e-12);
     show({ k: found < 0 ? lastSize() : first + found }, "share");
     if (found >= 0) return;
     const most = Math.floor(1000 * choices.at(-1).share + 1e-6) / 10;
-    put("out-of-reach", { children: `${percent}% is out of reach: ${lastSize()} variables keep ${most}%.` });
+    say("out-of-reach", `${percent}% is out of reach: ${lastSize()} variables keep ${most}%.`);
     put("further", { children: `Search up to ${further()}`, display: further() > lastSize() ? null : "none" });
   };
 
   const search = (picker, text) => {
     const settings = ["use", "skip"].includes(picker) ? page.read : (page.shown ?? page.wanted);
     if (settings) put("search", { data: { ...settings, picker, text } });
-  };
-
-  const copy = async (text, name) => {
-    try {
-      await navigator.clipboard.writeText(text);
-    } catch {
-      return void prompt("Copy this:", text); // Browsers keep the clipboard from pages that are not served securely.
-    }
-    put(name, { children: "Copied" });
-    setTimeout(() => isOpen() && put(name, { children: "Copy" }), 1500);
   };
 
   // What the components report, by name, and what the buttons ask for.
@@ -250,9 +258,9 @@ window.mpfa = window.mpfa || {};
     n: (n) => show({ n }, "n"),
     scheme: (scheme) => show({ scheme }),
     alpha: (alpha) => show({ alpha: alpha === "" ? null : alpha }),
-    "map-figure": (map) => draw((page.figures.map = map)),
-    curves: (curves) => draw((page.figures.curves = curves)),
-    backdrops: (backdrops) => draw((page.backdrops = backdrops)),
+    "map-figure": (map) => receive(page.figures, { map }),
+    curves: (curves) => receive(page.figures, { curves }),
+    backdrops: (backdrops) => receive(page, { backdrops }),
     // Checks that were cancelled are not started again by the next selection.
     "trust-cancel": () => {
       page.view.trust = false;
@@ -296,7 +304,8 @@ window.mpfa = window.mpfa || {};
       revise({ accepted: accepted.slice(0, number - 1), include, exclude }, { k, pin: [] });
     },
     download: (download) => write("download-request", { data: { ...request(VIEW), download, asked: Date.now() } }),
-    copy: (what) => copy(what === "link" ? location.href : document.getElementById("spca-code").textContent, `copy-${what}`),
+    copy: (what) =>
+      controls.copy(what === "link" ? location.href : element("code").textContent, element(`copy-${what}`)),
   };
 
   document.addEventListener("click", (event) => {
@@ -308,11 +317,17 @@ window.mpfa = window.mpfa || {};
     if (target.closest(".spca-picker")) search(target.id.replace("spca-", ""), target.value);
   });
 
+  // A size that is out of range gives way to the one shown.
+  document.addEventListener("focusout", ({ target }) => {
+    if (target.id === "spca-k" && page.result) target.value = size();
+  });
+
   mpfa.spca = {
     start({ values, uploadName, ...constants }) {
       const uploads = new Map(values.file ? [[values.file, { name: uploadName }]] : []);
       const wanted = pick(values, [...SOURCE, ...RECIPE]);
       page = { ...constants, uploads, wanted, view: pick(values, VIEW), held: {}, drawn: {}, matches: {}, previewing: false };
+      controls.addInputs((name, value) => handlers[name](value));
       read(pick(values, SOURCE));
     },
 

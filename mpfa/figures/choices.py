@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpfa.figures.marks import dots, line
-from mpfa.figures.selection import following, hover_names, name_axis, size_axis, size_line, tick_names
+from mpfa.figures.selection import following, hover_names, name_axis, size_axis, size_frame, size_line, tick_names
 from mpfa.figures.theme import BLUE, DIVERGING, FAINT, GREEN, INK, PAPER, SKY, VERMILION, Figure, figure, packed
 from mpfa.spca import Choice, SparsePCA
 
@@ -38,7 +38,7 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = ()) -> F
         bounds = np.minimum([100 * choice.upper_bound / result.leading_variance for choice in choices], 100)
         outline = np.vstack([np.column_stack([sizes, bounds]), rows[::-1]])
         fill = {"fill": "toself", "fillcolor": SKY, "opacity": 0.22, "hoverinfo": "skip", "legendrank": 2}
-        traces.insert(0, line(outline, "The most that could be missing", SKY, 0, **fill))
+        traces.insert(0, line(outline, "Could be missing", SKY, 0, **fill))
         top = min(bounds.max(), 1.6 * top)
     knee = dots(rows[[sizes.index(result.suggestion.size)]], "Suggested", GREEN, 24, "circle-open", hoverinfo="skip")
     knee["marker"]["line"]["width"] = 2
@@ -47,7 +47,7 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = ()) -> F
         traces,
         xaxis=size_axis(sizes),
         yaxis={"title": {"text": share_title(result)}, "ticksuffix": "%", "range": [0, 1.07 * top], "fixedrange": True},
-        shapes=[size_line(size) | {"layer": "below"}],
+        shapes=[size_line(size)],
         hovermode="x",
         hoverdistance=-1,
         showlegend=True,
@@ -102,4 +102,4 @@ def map_figure(result: SparsePCA, size: int) -> Figure:
         | {"tickfont": {"color": INK, "size": 11}}
         | (crowded if len(names) > MOST_NAMED else {})
     )
-    return figure([cells], xaxis=size_axis(result.sizes), yaxis=up, shapes=[size_line(size, 3)])
+    return figure([cells], xaxis=size_axis(result.sizes), yaxis=up, shapes=[size_frame(size)])

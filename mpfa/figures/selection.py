@@ -28,10 +28,16 @@ def following(role: Literal["selected", "pinned"], rows: Array, sizes: range, ma
     return trace | {axis: [place[index] for place in shown] for index, axis in enumerate("xyz"[: rows.shape[1]])}
 
 
-def size_line(size: int, width: float = 1.5) -> dict[str, Any]:
-    """An upright line at the selected size."""
-    line = {"color": SELECTED, "width": width}
-    return {"name": "selected", "type": "line", "x0": size, "x1": size, "yref": "paper", "y0": 0, "y1": 1, "line": line}
+def size_line(size: int) -> dict[str, Any]:
+    """An upright line at the selected size, under the data."""
+    extent = {"x0": size, "x1": size, "yref": "paper", "y0": 0, "y1": 1}
+    return {"name": "selected", "type": "line", "layer": "below", "line": {"color": SELECTED, "width": 1.5}, **extent}
+
+
+def size_frame(size: int) -> dict[str, Any]:
+    """A frame round the selected size's column."""
+    frame = {"type": "rect", "x0": size - 0.5, "x1": size + 0.5, "layer": "above"}
+    return size_line(size) | frame | {"line": {"color": SELECTED, "width": 2}}
 
 
 def size_axis(sizes: range) -> dict[str, Any]:

@@ -42,7 +42,7 @@ def sparse_backdrops(result: SparsePCA, front: Front, view: View) -> tuple[Figur
     points = _choice_points(result, reference.points)
     objectives = figure(
         [reference_trace(reference, plane.place), *_choices(result, plane.of(front.problem.values(points)))],
-        xaxis={"title": {"text": "Spread over the variables (smoothed ℓ₁ norm)"}, "hoverformat": ".5~g"},
+        xaxis={"title": {"text": "Spread (smoothed ℓ₁ norm)"}, "hoverformat": ".5~g"},
         yaxis={"title": {"text": share_title(result)}, "ticksuffix": "%", "hoverformat": ".1f"},
         showlegend=True,
     )
@@ -74,5 +74,5 @@ def _choices(result: SparsePCA, rows: Array) -> list[Trace]:
     """In a scene the selection floats a little, or the other marks would hide it."""
     sizes = result.sizes
     hover = {"customdata": list(sizes), "hovertemplate": "%{customdata} kept<extra></extra>", "legendrank": 3}
-    marks = dots(rows, "Choices", PURPLE, 9 if len(sizes) <= 40 else 6, "square", **hover)
+    marks = dots(rows, "Choices", PURPLE, 8 if len(sizes) <= 40 else 5, "square", outline=None, **hover)
     return [marks, following("selected", rows * (1.02 if rows.shape[1] == 3 else 1), sizes, sizes[:1])]

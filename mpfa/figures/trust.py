@@ -29,7 +29,7 @@ def held_out_figure(validation: CrossValidation, total_variance: float, size: in
         following("selected", rows, sizes, [size]),
     ]
     up = {"title": {"text": "Share of all variance"}, "ticksuffix": "%", "rangemode": "tozero", "fixedrange": True}
-    shapes = [size_line(size) | {"layer": "below"}]
+    shapes = [size_line(size)]
     legend = {"traceorder": "normal"}
     return figure(
         traces, xaxis=size_axis(sizes), yaxis=up, shapes=shapes, legend=legend, hovermode="x", hoverdistance=-1

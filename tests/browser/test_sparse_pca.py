@@ -82,7 +82,7 @@ def test_a_share_picks_the_fewest_variables_that_keep_it(page):
 def test_asking_for_more_than_was_searched_searches_further(page):
     visit(page, "?example=wine&largest=2")
     page.fill("#spca-share", "80")
-    expect(page.locator("#spca-out-of-reach")).to_contain_text("80% is out of reach: 2 variables keep 40")
+    expect(page.locator("#spca-out-of-reach")).to_contain_text("80% is out of reach: 2 variables keep 39.6%")
     page.get_by_role("button", name="Search up to 6").click()
     expect_kept(page, 6, 13)
     expect(page.locator("#spca-out-of-reach")).to_be_hidden()
@@ -108,7 +108,7 @@ def test_the_selection_moves_with_no_request_and_every_view_follows(page):
 
     open_tab(page, "Variables")
     expect(page.locator(".ag-row")).to_have_count(6)
-    wait_for_chart(page, "map", "chart.layout.shapes?.[0].x0 === 6")
+    wait_for_chart(page, "map", "chart.layout.shapes?.[0].x0 === 5.5")
     steps.click_chart(page, "map", 11, 1)
     expect_kept(page, 11, 13)
     open_tab(page, "Curve")
@@ -120,6 +120,20 @@ def test_the_selection_moves_with_no_request_and_every_view_follows(page):
     page.get_by_role("button", name="One variable more").click()
     expect(page.locator(".ag-row")).to_have_count(3)
     expect(page.locator(".ag-row").first).to_be_visible()
+
+
+def test_a_quick_drag_ends_where_it_is_let_go(page):
+    visit(page, "?example=wine&k=1")
+    slider = page.locator("#spca-slider")
+    slider.hover(position={"x": 10, "y": 18})
+    box = slider.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 18, steps=20)
+    page.mouse.up()
+    expect(page.locator(".ag-row")).to_have_count(7)
+    expect(page).to_have_url(re.compile("k=7$"))
+    expect(page.locator("#spca-k")).to_have_value("7")
+    wait_for_chart(page, "loadings", "chart.data[0].x.length === 7")
 
 
 def test_the_table_sorts(page):

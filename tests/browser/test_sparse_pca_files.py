@@ -96,7 +96,7 @@ def test_pasted_cells_can_be_transposed_completed_and_left_unscaled(page):
     expect(page).to_have_url(re.compile("missing=drop"))
     expect_result_of(page, VALUES[1:])
     page.fill("#spca-k", "1")
-    page.get_by_text("Scale", exact=True).click()
+    page.get_by_role("switch", name="Scale").click()
     covariance = np.cov(VALUES[1:].T)
     share = covariance.diagonal().max() / np.linalg.eigvalsh(covariance)[-1]
     expect(page.locator("#spca-sentence")).to_contain_text(f"1 of 6 variables keeps {share:.0%} of")

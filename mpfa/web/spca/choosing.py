@@ -1,5 +1,7 @@
 """The top of the result: the sentence, the trade-off chart with its controls, and the loadings."""
 
+import json
+
 import dash_mantine_components as dmc
 from dash import Input, Output, html
 
@@ -9,7 +11,7 @@ from mpfa.spca import SparsePCA
 from mpfa.web import components as ui
 from mpfa.web.callbacks import computed
 from mpfa.web.spca.link import LARGEST_SIZE, Values, analysis_of, checked
-from mpfa.web.spca.parts import CHART_CONFIG, aria, button, report_changes, stores
+from mpfa.web.spca.parts import CHART_CONFIG, button, report_changes, stores
 from mpfa.web.spca.pickers import picker
 from mpfa.web.spca.results import analysed, outline
 
@@ -33,20 +35,19 @@ def verdict_card() -> html.Section:
     )
 
 
+def _plain_input(name: str, kind: str, label: str, **attributes: object) -> html.Span:
+    """The place of an input that assets/spca-controls.js makes."""
+    attributes |= {"id": f"spca-{name}", "name": name, "type": kind, "autocomplete": "off", "aria-label": label}
+    data: Values = {"data-spca-input": json.dumps(attributes)}
+    return html.Span(className=f"spca-input spca-input-{name}", **data)
+
+
 def tradeoff_card() -> html.Section:
-    slider = dmc.Slider(
-        id="spca-slider",
-        min=1,
-        max=2,
-        value=1,
-        label=None,
-        updatemode="drag",
-        thumbSize=20,
-        thumbLabel="Variables kept",
+    slider = _plain_input("slider", "range", "Variables kept", value=0)
+    size = _plain_input("k", "number", "Keep at most this many variables", min=1)
+    share = _plain_input(
+        "share", "number", "Keep this share, in percent", min=0, max=100, step="any", placeholder="e.g. 90"
     )
-    whole = {"allowDecimal": False, "allowNegative": False, "min": 1}
-    size = dmc.NumberInput(id="spca-k", max=LARGEST_SIZE, **whole, **aria(label="Keep at most this many variables"))
-    share = dmc.NumberInput(id="spca-share", placeholder="e.g. 90", rightSection="%", allowNegative=False, max=100)
     out_of_reach = [html.Span(id="spca-out-of-reach", role="status"), button("", "further", id="spca-further")]
     suggestion = [button("Suggested", "suggested", id="spca-suggested"), html.Span(id="spca-reason")]
     return ui.card(
@@ -134,6 +135,6 @@ def analyse(request: Values) -> Values:
     return {"request": request, "subject": " · ".join(subject), **every_choice(result)}
 
 
-report_changes("slider", "k", "share", "largest")
+report_changes("largest")
 report_changes("result", prop="data")
 report_changes("tradeoff", prop="clickData")

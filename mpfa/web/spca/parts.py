@@ -5,6 +5,7 @@ from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, Output, State, clientside_callback, dcc, html, no_update
+from dash.exceptions import PreventUpdate
 
 from mpfa.web import components as ui
 from mpfa.web.callbacks import computed, status
@@ -70,6 +71,8 @@ def answers(name: str, *dependencies: Output | State) -> Callable[[Callable[...,
             prevent_initial_call=True,
         )
         def answer(request: object, *states: Any) -> list[Any]:
+            if request is None:  # Withdrawn, which ends its job.
+                raise PreventUpdate
             outcome = function(checked(request), *states)
             if isinstance(outcome, str):
                 return [ui.alert(outcome), True, *[no_update] * count]

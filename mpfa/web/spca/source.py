@@ -71,7 +71,7 @@ def read(request: Values) -> tuple[Values, str, Any]:
         "request": request,
         "ok": error is None,
         "hopeless": error is not None and not (error.option or found.preview.rows),
-        "controls": corrections(values, source, found),
+        "corrections": corrections(values, source, found),
     }
     return reading, summary, _refusal(source, found)
 

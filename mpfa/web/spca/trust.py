@@ -13,7 +13,7 @@ from mpfa.web.spca.link import Analysis, Values, analysis_of
 from mpfa.web.spca.parts import CHART_CONFIG, answers, button, report_changes, section, view
 from mpfa.web.spca.results import analysed, nearest, resampled
 
-QUESTIONS = ("Does it hold on new samples?", "Would the same variables be chosen again?")
+QUESTIONS = ("Does it hold on new samples?", "Is the same set chosen again?")
 
 
 def trust_tab() -> html.Div:
@@ -54,7 +54,7 @@ def findings(analysis: Analysis, result: SparsePCA, choice: Choice) -> tuple[tup
     validation, stability = resampled(analysis)
     held_out = validation.sentence(choice)
     if (enough := validation.sufficient_size) < result.sizes[-1]:
-        held_out += f" Beyond {counted(enough, 'variable')}, the gain there is within one standard error."
+        held_out += f" On unseen samples, keeping more than {counted(enough, 'variable')} brings no clear gain."
     return (
         (held_out, held_out_figure(validation, result.total_variance, choice.size)),
         (stability.sentence(choice), stability_figure(stability, choice)),

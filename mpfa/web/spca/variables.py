@@ -31,7 +31,12 @@ def variables_tab() -> html.Div:
         ],
         rowData=[],
         defaultColDef={"resizable": False, "cellDataType": False, "suppressMovable": True},
-        dashGridOptions={"animateRows": False, "enableCellTextSelection": True, "ensureDomOrder": True},
+        dashGridOptions={
+            "animateRows": False,
+            "enableCellTextSelection": True,
+            "ensureDomOrder": True,
+            "suppressContentVisibilityAuto": True,
+        },
         style={"height": None},
     )
     chart = ui.graph("spca-map", "Each variable's loading at each number of variables", config=ZOOMING_CONFIG)

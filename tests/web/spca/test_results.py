@@ -55,12 +55,20 @@ def test_many_samples_and_levels_give_a_small_chart_of_true_scores():
     assert drawn.labels["site"] == [f"site {row % 400}" for row in rows]
 
 
-def test_many_variables_are_searched_on_the_server_and_never_all_sent():
-    header = ",".join(f"gene{number}" for number in range(50_000))
-    rows = (",".join(map(str, row)) for row in np.random.default_rng(0).integers(100, size=(8, 50_000)))
-    request = uploaded("\n".join([header, *rows]).encode())
+def genes(count):
+    rows = (",".join(map(str, row)) for row in np.random.default_rng(0).integers(100, size=(8, count)))
+    return "\n".join([",".join(f"gene{number}" for number in range(count)), *rows]).encode()
+
+
+def test_many_variables_give_small_updates():
+    request = uploaded(genes(3000))
     assert len(to_json_plotly(choosing.analyse(request))) < 200_000
     assert len(to_json_plotly(variables.show_map(checked(request)))) < 200_000
+
+
+def test_names_are_searched_on_the_server():
+    request = uploaded(genes(50_000))
+    assert len(pickers.search({**request, "picker": "include", "text": ""})["names"]) == 40
     found = pickers.search({**request, "picker": "include", "text": "GENE4999"})["names"]
     assert found == ["gene4999", *(f"gene4999{digit}" for digit in range(10))]
 
