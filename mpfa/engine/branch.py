@@ -8,7 +8,7 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine.continuation import Stop, Walk, follow
 from mpfa.engine.curve import QUARTER_TURN, Corrected, Curve
-from mpfa.engine.path import Path, Track
+from mpfa.engine.path import Path, Track, mend_ends
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ def _refine(curve: Curve, path: Path) -> tuple[Path, bool]:
     usable = polished.converged[:, None]
     states[1:-1] = np.where(usable, polished.states, states[1:-1])
     tangents[1:-1] = np.where(usable, polished.tangents, tangents[1:-1])
+    mend_ends(space, states, tangents)
     path = Path.by_arclength(space, states, tangents)
     allowed = effort.skeleton * max(1.0, path.parameters[-1] / 10)
     rough, is_whole = np.arange(len(states) - 1), True

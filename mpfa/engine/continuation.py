@@ -24,7 +24,7 @@ class Stop(Enum):
     F1_END = "It reaches weight 0, where only f1 counts."
     F2_END = "It reaches infinite weight, where only f2 counts."
     LOOP = "It closes on itself."
-    BEHIND = "It falls far behind the front, and was not followed further."
+    BEHIND = "It adds nothing more to the front, and was not followed further."
     STALLED = "Newton's method could not follow it. Check that both objectives are smooth there."
     STEP_LIMIT = "It was still going at the step limit, so the front may be incomplete."
 
@@ -92,12 +92,12 @@ def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pac
 
     A step is taken back when Newton's method fails, when the tangent turns too far, or when it may have leapt to a
     neighbouring branch. A true bifurcation looks like such a leap at any step, and is crossed once the step is short.
-    A `pace` below 1 shortens all steps in proportion.
+    `is_lost` is shown the objective values so far. A `pace` below 1 shortens all steps in proportion.
     """
     space, geometry, effort = curve.space, curve.problem.geometry, curve.problem.effort
     states, tangents = [start.states], [start.tangents]
     last, bend, step = start, np.zeros_like(start.states), 0.2 * pace
-    tries = 0
+    trail, tries = [start.values], 0
     for _ in range(_STEP_LIMIT):
         tries += 1
         if tries == 3 and len(states) > 1:
@@ -138,7 +138,8 @@ def follow(curve: Curve, start: Corrected, is_lost: Callable[[Array], bool], pac
             )
         states.append(new.states)
         tangents.append(new.tangents)
-        if is_lost(new.values):
+        trail.append(new.values)
+        if is_lost(np.concatenate(trail)):
             return Walk(states, tangents, Stop.BEHIND)
         last, tries = new, 0
         bend = back / chord**2 + new.tangents / chord

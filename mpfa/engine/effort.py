@@ -19,7 +19,9 @@ class Effort:
     margin: float
     """A probe this far behind the front still starts a branch, since that may come forward elsewhere."""
     patience: float
-    """A branch that falls this far behind the front is left."""
+    """A branch that falls this far behind the front is left. Below zero, one that merely rejoins it is too."""
+    retreat: float
+    """A branch that turns back along the front by this much is left, and probes bridge the gaps that this leaves."""
     tie: float
     """A lead smaller than this is a tie: the longer stretch keeps its place."""
     bracket: float
@@ -37,19 +39,20 @@ class Effort:
 
 
 THOROUGH = Effort(
-    cloud=2000, starts=24, probes=64, branches=24, margin=0.1, patience=math.inf, tie=1e-7,
+    cloud=2000, starts=24, probes=64, branches=24, margin=0.1, patience=math.inf, retreat=math.inf, tie=1e-7,
     bracket=1e-3, slack=0.03, skeleton=1e-6, newton=1e-9, checks=3, rounds=3,
 )  # fmt: skip
 """For objectives that evaluate many points at once."""
 
 MODEST = Effort(
-    cloud=200, starts=8, probes=10, branches=10, margin=0.05, patience=1.0, tie=1e-6,
+    cloud=200, starts=8, probes=10, branches=10, margin=0.05, patience=1.0, retreat=math.inf, tie=1e-6,
     bracket=1e-2, slack=0.01, skeleton=1e-5, newton=1e-8, checks=1, rounds=2,
 )  # fmt: skip
 """For objectives that are called one point at a time."""
 
 LEAN = Effort(
-    cloud=2, starts=1, probes=0, branches=4, margin=0.0, patience=0.03, tie=1e-4,
+    cloud=2, starts=1, probes=0, branches=8, margin=0.0, patience=-1e-5, retreat=0.002, tie=1e-4,
     bracket=3e-2, slack=0.003, skeleton=math.inf, newton=1e-6, checks=1, rounds=1,
 )  # fmt: skip
-"""For many variables, where the problem's own hints stand in for the random search."""
+"""For many variables, where the problem's own hints stand in for the random search. A branch there can wind
+through hundreds of dominated loops, so it is left at the first."""

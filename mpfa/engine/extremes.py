@@ -48,8 +48,8 @@ def draw_cloud(problem: Problem, generator: np.random.Generator) -> Cloud:
         undefined = np.flatnonzero((np.isnan(column) & ~far[:, 0]) | overflows)
         if undefined.size:
             raise InputError(
-                f"f{index + 1} is not finite at {describe(points[undefined[0]])}. It must have a value at every point: "
-                "look for a logarithm or root of a negative number, a division by zero or an overflow."
+                f"f{index + 1} is not finite (or is beyond 1e150) at {describe(points[undefined[0]])}. "
+                "Look for a logarithm or root of a negative number, a division by zero or an overflow."
             )
         if np.isneginf(column).any():
             raise _unbounded(index, points[np.nanargmin(column)])

@@ -101,15 +101,16 @@ class Front:
 
     def _by_length(self, tables: Sequence[tuple[Array, Array]], count: int) -> list[Array]:
         """`count` parameters over tables of parameters and objectives, evenly by length, with every table's ends."""
-        moves = [np.linalg.norm(np.diff(self._scaling(objectives), axis=0), axis=1) for _, objectives in tables]
-        lengths = np.array([move.sum() for move in moves])
+        moves = (np.linalg.norm(np.diff(self._scaling(objectives), axis=0), axis=1) for _, objectives in tables)
+        totals = list(map(running_total, moves))
+        lengths = np.array([total[-1] for total in totals])
         least = np.where(lengths > 1e-9, 2, 1)
         counts = share_out(count, lengths * (least > 1), least * (least.sum() <= count))
         return [
-            np.interp(np.linspace(0, length, share), running_total(move), parameters)
+            np.interp(np.linspace(0, length, share), total, parameters)
             if length > 1e-9
             else np.linspace(parameters[0], parameters[-1], share)
-            for (parameters, _), move, length, share in zip(tables, moves, lengths, counts, strict=True)
+            for (parameters, _), total, length, share in zip(tables, totals, lengths, counts, strict=True)
         ]
 
     def sample(self, count: int = 200) -> Samples:

@@ -76,8 +76,12 @@ def _solve(survey: Survey, curve: Curve, mu: Array, sides: Array, parts: int) ->
     """Anchors at the weights `mu`, between two jumps. `sides` are close to the minimisers at the first and last."""
     weights = curve.scaling.weights(curve.scaling.angles(mu))
     anchors = [steepest_descent(curve, weights[0], sides[0])]
-    for weight in mu[1:-1]:
-        anchors.append(minimisers(survey, curve, np.array([weight]), anchors[-1][None])[0])
+    for row in weights[1:-1, None]:
+        anchors.append(
+            descend(curve.problem, WeightedSum(row), anchors[-1][None], curve.tally, tolerance=1e-6).points[0]
+        )
+    if len(anchors) > 1:
+        anchors[1:] = minimisers(survey, curve, mu[1:-1], np.array(anchors[1:]))
     # Beside a jump two basins all but tie, so the last anchor is told which of them is meant.
     ends = descend(curve.problem, WeightedSum(weights[[-1, -1]]), np.array([anchors[-1], sides[1]]), curve.tally)
     is_same = np.abs(np.diff(curve.scaling(ends.values), axis=0)).max() < 1e-6

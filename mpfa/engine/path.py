@@ -29,6 +29,25 @@ def arc_lengths(space: Extended, states: Array, tangents: Array) -> Array:
     return lengths
 
 
+def mend_ends(space: Extended, states: Array, tangents: Array) -> None:
+    """Replace an end's unit tangent, in place, where it is out of line with its neighbours.
+
+    A path often ends at a bifurcation or a flat minimum, where the equations leave the tangent open. On a short
+    interval the chord's direction is the mean of the tangents at its ends, which gives each from the other.
+    """
+    for rows, sign in (([0, 1, 2], 1), ([-1, -2, -3], -1)) if len(states) > 2 else ():
+        near, given = states[rows], tangents[rows]
+        chords = space.log(near[:2], near[1:])
+        widths = space.norm(near[:2], chords)
+        chords *= sign / widths[:, None]
+        carried = space.dlog(near[:2], near[1:], given[1:])
+        implied = 2 * chords - carried
+        miss, usual_miss = space.norm(near[:2], implied - given[:2])
+        turn, stretch = space.norm(near[1], carried[1] - given[1]), max(1, widths[0] / widths[1])
+        if miss > 10 * usual_miss * stretch**2 + turn * stretch / 2 + 1e-7:
+            tangents[rows[0]] = implied[0] / space.norm(near[0], implied[0])
+
+
 def running_total(lengths: Array) -> Array:
     return np.concatenate([[0.0], np.cumsum(lengths)])
 

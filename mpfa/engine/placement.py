@@ -7,7 +7,7 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine.curve import Curve, batches
 from mpfa.engine.envelope import Stretch
-from mpfa.engine.path import Path, arc_lengths, running_total, subdivide
+from mpfa.engine.path import Path, arc_lengths, mend_ends, running_total, subdivide
 from mpfa.engine.segment import Segment
 from mpfa.engine.survey import Survey
 
@@ -79,6 +79,7 @@ def _solve(curve: Curve, branch: Path, stretch: Stretch, edges: Array, parts: in
         sound = found.converged & (space.inner(found.states, found.tangents, tangents[rows]) > 0.9)
         states[rows[sound]], tangents[rows[sound]] = found.states[sound], found.tangents[sound]
     tangents /= space.norm(states, tangents)[:, None]
+    mend_ends(space, states, tangents)
     anchors, velocities = states[::parts], tangents[::parts]
     # The local formula is the more exact while an interval is nearly straight, and wrong once it winds.
     surveyed, local = np.diff(edges), arc_lengths(space, anchors, velocities)

@@ -10,7 +10,7 @@ from mpfa.engine.branch import Branch, trace_branch
 from mpfa.engine.continuation import Stop
 from mpfa.engine.curve import QUARTER_TURN, Corrected, Curve, Scaling
 from mpfa.engine.descent import SoftMaximum, Tally, WeightedSum, descend
-from mpfa.engine.envelope import Envelope, Stretch
+from mpfa.engine.envelope import Envelope, Stretch, rotate
 from mpfa.engine.extremes import Cloud, Extremes, describe, draw_cloud, find_extremes
 from mpfa.engine.hull import Hull
 from mpfa.engine.numerics import numerical_work
@@ -50,20 +50,27 @@ class _Search:
         self.progress = progress
         self.steps = 0
 
-    def _is_lost(self, values: Array) -> bool:
+    def _is_lost(self, trail: Array) -> bool:
         self.steps += 1
         self.progress(0.1 + 0.85 * self.steps / (self.steps + 150), f"Following the curve, step {self.steps}")
+        effort, values = self.effort, trail[-1:]
         if not self.curve.problem.geometry.compact and self.curve.scaling(values).max() > _ESCAPE:
             return True
-        return np.isfinite(self.effort.patience) and self.envelope.lag(values)[0] > self.effort.patience
+        if np.isfinite(effort.retreat):
+            covered = np.abs(np.diff(rotate(self.curve.scaling, trail)[0]).cumsum())
+            if covered[-1] < covered.max() - effort.retreat:
+                return True
+        return np.isfinite(effort.patience) and self.envelope.lag(values)[0] > effort.patience
 
     def _settle(self, points: Array, angles: Array) -> Corrected:
         """Correct rough seeds: at a fixed t on the boundary, else across the direction that trades f1 for f2."""
         local = self.curve.problem.linearize(points)
         trade = (np.array([1, -1]) / self.curve.scaling.scales) @ local.gradients
-        trade /= np.linalg.norm(trade, axis=1, keepdims=True) + 1e-9
+        size = np.linalg.norm(trade, axis=1, keepdims=True)
         inside = (angles > 0) & (angles < QUARTER_TURN)
-        directions = join(local.vectors(trade[:, None])[:, 0] * inside[:, None], np.ones(len(points)))
+        # Where neither objective has a slope there is nothing to trade, and the branch runs along t alone.
+        trades = inside & (size[:, 0] > 1e-6)
+        directions = join(local.vectors((trade / (size + 1e-300))[:, None])[:, 0] * trades[:, None], 1.0 - trades)
         seeds = self.curve.correct(join(points, angles), directions, self.effort.newton, radius=0.3)
         seeds.states[~inside, -1] = angles[~inside]
         found = seeds.states[:, -1]
@@ -132,6 +139,21 @@ class _Search:
             starts.append(rows[np.argmin(np.maximum(*(scaled[rows] - aim).T))])
         return self.probe(cloud.points[starts], scaling.origin + aims * scaling.scales, sharpness=30)
 
+    def bridge(self) -> None:
+        """Probe the middle of each gap that a branch was left in, the widest first."""
+        envelope, tried = self.envelope, set()
+        while 0 < len(envelope.branches) < self.effort.branches:
+            paths = [(envelope.branches[branch].track.path, ends) for branch, *ends in envelope.stretches()]
+            edges = np.concatenate([path.at(np.array(ends))[:, :-1] for path, ends in paths])[1:-1]
+            sides = self.curve.problem.values(edges).reshape(-1, 2, 2)
+            widths = np.ptp(sides / self.curve.scaling.scales, axis=1).sum(axis=1).round(6).tolist()
+            widest = max(set(widths) - tried, default=0)
+            if widest < 2 * self.effort.retreat:
+                return
+            tried.add(widest)
+            gap = widths.index(widest)
+            self.probe(edges[[2 * gap]], sides[[gap]].mean(axis=1), sharpness=8 / widest)
+
     def answer(self, witnesses: Cloud) -> float:
         """Probe from known points that are ahead of the front. Returns the largest lead that remains."""
         untried = np.ones(len(witnesses.points), bool)
@@ -154,6 +176,8 @@ def _single_point(curve: Curve, point: Array) -> Branch:
 def _search(curve: Curve, cloud: Cloud, extremes: Extremes, progress: Progress) -> tuple[Envelope, list[str]]:
     search = _Search(curve, progress)
     search.from_ends(extremes)
+    if np.isfinite(search.effort.retreat):
+        search.bridge()
     seen = [extremes.ends, cloud, *([search.probe_across(cloud)] if search.effort.probes else [])]
     lead = search.answer(Cloud(*map(np.concatenate, zip(*seen, strict=True))))
     if not search.envelope.branches:
@@ -164,8 +188,13 @@ def _search(curve: Curve, cloud: Cloud, extremes: Extremes, progress: Progress) 
     notes = []
     if lead > max(1e-4, 100 * search.envelope.tie):
         notes.append(f"The front is incomplete: a point was seen that is ahead of it by {lead:.2%} of its range.")
-    stops = {stop for branch in search.envelope.branches for stop in branch.ends}
-    notes += [f"A branch ends early. {stop.sentence}" for stop in (Stop.STALLED, Stop.STEP_LIMIT) if stop in stops]
+    stops = {
+        stop
+        for branch in search.envelope.branches
+        for stop, lag in zip(branch.ends, search.envelope.lag(branch.track.objectives[[0, -1]]), strict=True)
+        if lag < search.envelope.tie and stop in (Stop.STALLED, Stop.STEP_LIMIT)
+    }
+    notes += sorted(f"A branch ends early, on the front. {stop.sentence}" for stop in stops)
     return search.envelope, notes
 
 

@@ -48,6 +48,7 @@ def test_the_brute_force_comparison_sees_what_a_weighted_sum_misses():
         pytest.param(("(x1^2 + x2^2 - 1)^2", "(x1 - 3)^2 + x2^2", "euclidean:2"), id="a curved valley of minima"),
         pytest.param(("sin(20x1)", "x1 + x2", "sphere:2"), id="tied minima"),
         pytest.param(("x1^4 + x2^4", "(x1 - 1)^4 + (x2 - 1)^4", "euclidean:2"), id="flat minima"),
+        pytest.param(("x1^2*x3", "-3x2^3", "sphere:3"), id="a weight that falls along the front"),
         pytest.param(("x1", "-x1", "sphere:3"), id="exact opposites"),
         pytest.param(("x1^2", "(x1 - 2)^2", "euclidean:3"), id="unused variables"),
         pytest.param(("100(x2 - x1^2)^2 + (1 - x1)^2", "(x1 + 1)^2 + x2^2", "euclidean:2"), id="Rosenbrock"),
@@ -126,6 +127,8 @@ def test_samples_are_even_and_stationary(name):
     moves = np.linalg.norm(np.diff(samples.objectives, axis=0) / np.ptp(samples.objectives, axis=0), axis=1)
     moves = moves[np.diff(samples.segment) == 0]
     assert moves.max() < 1.05 * moves.min()
+    for anchors in (3, 10, 50):
+        assert mpfa.trace(problem, anchors=anchors).sample(401).mu[[0, -1]].tolist() == [0, np.inf]
     gradients = problem.linearize(samples.points[1:-1]).gradients
     weights = np.c_[np.ones(398), samples.mu[1:-1]] / (1 + samples.mu[1:-1, None])
     assert np.abs(weights[:, None] @ gradients).max() < 1e-4

@@ -5,6 +5,7 @@ import pytest
 
 import mpfa
 from mpfa.engine.accuracy import measure_errors
+from mpfa.engine.continuation import Stop
 from mpfa.engine.problem import Problem
 from mpfa.engine.settings import TraceSettings
 from mpfa.engine.survey import SINGLE_POINT
@@ -59,6 +60,15 @@ def test_a_seed_ahead_of_the_curve_starts_a_branch():
     found = survey_curve(matrix, seeds=[seed])
     objectives = build_front(found, TraceSettings()).sample(2000).objectives
     assert (objectives <= found.problem.values(seed) + 0.01).all(axis=1).any()
+
+
+def test_a_tangled_curve_is_bridged_and_not_followed():
+    noise = np.random.default_rng(1).standard_normal((100, 2000))
+    found = survey_curve((noise - noise.mean(axis=0)) / noise.std(axis=0) / 10)
+    assert any(Stop.BEHIND in branch.ends for branch in found.branches)
+    scaled = found.scaling(build_front(found, TraceSettings()).sample(500).objectives)
+    np.testing.assert_allclose(scaled[[0, -1]], [[0, 1], [1, 0]], atol=1e-6)
+    assert np.abs(np.diff(scaled, axis=0)).max() < 0.01
 
 
 def test_wide_data_forms_no_square_matrix():
