@@ -75,7 +75,7 @@ window.mpfa = window.mpfa || {};
     const differs = (name) => !same(request[name], last[name]);
     if (!ok && page.shown) return;
     if (ok && !SOURCE.some((name) => differs(name) && !SAME_VARIABLES.includes(name))) {
-      return want({ ...last, ...request }, SOURCE.some(differs) ? { trust: false } : {});
+      return want({ ...last, ...request }, { ...page.pending, ...(SOURCE.some(differs) && { trust: false }) });
     }
     const view = pick(page.defaults, ["k", "pin", "label", "trust", "alpha"]);
     want({ ...(ok ? request : fresh()), ...pick(page.defaults, RECIPE) }, view);
@@ -108,22 +108,19 @@ window.mpfa = window.mpfa || {};
   const request = (names) => ({ ...page.shown, ...pick({ ...page.view, k: size() }, names) });
 
   const onResult = (result) => {
-    Object.assign(page, { result, shown: result.request, figures: {} });
-    Object.assign(page.view, page.pending);
-    const share = "k" in (page.pending ?? {}) ? "" : element("share").value;
-    const { suggestion } = result;
-    page.view.pin = [...new Set(page.view.pin.map(clamp))];
-    page.pending = {};
+    const { pending, view } = page;
+    Object.assign(page, { result, shown: result.request, figures: {}, pending: {} });
+    view.pin = [...new Set(view.pin.map(clamp))];
     for (const name of Object.values(VIEWS).flatMap(Object.keys)) delete page.held[`${name}-request.data`];
     for (const name of viewsOutOfSight()) {
       if (!element(`${name}-body`).hidden) write(`${name}-body`, { hidden: true });
     }
     say("subject", result.subject);
-    put("suggested", { children: `Suggested: ${suggestion.size}` });
-    say("reason", suggestion.reason);
-    put("alpha", { value: page.view.alpha ?? "" });
-    if (share) keepShare(Number(share));
-    else show({}, document.activeElement?.id === "spca-k" ? "k" : undefined);
+    say("reason", result.suggestion.reason);
+    put("suggested", { children: `Suggested: ${result.suggestion.size}` });
+    show(pending, document.activeElement === element("k") && !("k" in pending) ? "k" : undefined);
+    put("alpha", { value: view.alpha ?? "" });
+    if (element("share").value) keepShare(Number(element("share").value));
   };
 
   // Apply changes of the view everywhere. `origin` is the control being typed in, which must be left alone.
@@ -221,7 +218,7 @@ window.mpfa = window.mpfa || {};
 
   const search = (picker, text) => {
     const settings = ["use", "skip"].includes(picker) ? page.read : (page.shown ?? page.wanted);
-    if (settings) put("search", { data: { ...settings, picker, text } });
+    if (settings) write("search", { data: { ...settings, picker, text } });
   };
 
   // What the components report, by name, and what the buttons ask for.
@@ -274,8 +271,11 @@ window.mpfa = window.mpfa || {};
     handlers[name] = (text) => correct({ [name]: JSON.parse(text), ...(renames && { use: [], skip: [] }) });
   }
 
-  const moveColumn = (name, from, to) =>
-    correct(page.source[from].includes(name) ? { [from]: without(page.source[from], name) } : { [to]: [...page.source[to], name] });
+  // Undo the user's earlier word on this column, if there was one, or else record this one.
+  const moveColumn = (name, from, to) => {
+    const { source } = page;
+    correct(source[from].includes(name) ? { [from]: without(source[from], name) } : { [to]: [...source[to], name] });
+  };
 
   const sourceActions = {
     preview: () => showPreview(!page.previewing),
@@ -303,7 +303,10 @@ window.mpfa = window.mpfa || {};
       const [k, include = [], exclude = []] = [JSON.parse(accepted[number - 1])].flat();
       revise({ accepted: accepted.slice(0, number - 1), include, exclude }, { k, pin: [] });
     },
-    download: (download) => write("download-request", { data: { ...request(VIEW), download, asked: Date.now() } }),
+    download: (download) => {
+      const data = { ...request(["k", "pin", "label", "trust"]), download, asked: Date.now() };
+      write("download-request", { data });
+    },
     copy: (what) =>
       controls.copy(what === "link" ? location.href : element("code").textContent, element(`copy-${what}`)),
   };
@@ -326,7 +329,8 @@ window.mpfa = window.mpfa || {};
     start({ values, uploadName, ...constants }) {
       const uploads = new Map(values.file ? [[values.file, { name: uploadName }]] : []);
       const wanted = pick(values, [...SOURCE, ...RECIPE]);
-      page = { ...constants, uploads, wanted, view: pick(values, VIEW), held: {}, drawn: {}, matches: {}, previewing: false };
+      const view = pick(values, VIEW);
+      page = { ...constants, uploads, wanted, view, pending: {}, held: {}, drawn: {}, matches: {}, previewing: false };
       controls.addInputs((name, value) => handlers[name](value));
       read(pick(values, SOURCE));
     },

@@ -130,8 +130,8 @@ def analyse(request: Values) -> Values:
         subject.append(f"component {result.component}")
     constraints = {"forced in": analysis.include, "ruled out": analysis.exclude}
     subject += [f"{len(names):,} {words}" for words, names in constraints.items() if names]
-    if constant := outline(analysis.source).shape[1] - len(result.variables):
-        subject.append(f"{constant:,} constant {'column' if constant == 1 else 'columns'} dropped")
+    of_reading = outline(analysis.source).preview.notes
+    subject += [note.removesuffix(".") for note in result.notes if note not in of_reading]
     return {"request": request, "subject": " · ".join(subject), **every_choice(result)}
 
 

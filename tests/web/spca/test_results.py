@@ -27,6 +27,11 @@ def test_a_small_table_needs_no_job_and_a_large_one_does():
             choosing.analyse(uploaded(array_file(np.random.default_rng(0).random((50, 2000)))))
 
 
+def test_the_heading_names_the_constant_columns_but_not_how_the_file_was_read():
+    subject = choosing.analyse(uploaded(b"a;b;flat\n1,5;2;7\n2,5;5;7\n4,5;4;7\n"))["subject"]
+    assert subject == "table · Dropped 1 constant column: 'flat'"
+
+
 def test_another_scheme_solves_nothing(monkeypatch):
     analysis = analysis_of(checked({"example": "wine"}))
     hermite = results.curve(analysis, None, 12, "hermite")
