@@ -40,13 +40,14 @@
     request.send(file);
   };
 
-  document.addEventListener("click", (event) => {
-    const zone = event.target.closest(".drop-button")?.closest(".drop-zone");
-    if (!zone) return;
-    const chooser = Object.assign(document.createElement("input"), { type: "file" });
-    chooser.onchange = () => chooser.files.length && upload(zone, chooser.files[0]);
-    chooser.click();
+  // Kept in the document, since a browser may collect a loose input while its dialog is open.
+  const chooser = Object.assign(document.createElement("input"), { id: "file-chooser", type: "file", hidden: true });
+  document.body.append(chooser);
+  chooser.addEventListener("change", () => {
+    if (chooser.files.length && anyZone()) upload(anyZone(), chooser.files[0]);
+    chooser.value = ""; // So that the same file can be chosen again.
   });
+  document.addEventListener("click", (event) => event.target.closest(".drop-button") && chooser.click());
 
   // The whole page takes a drop, since a near miss would make the browser leave the page to show the file.
   for (const type of ["dragover", "dragleave", "drop"]) {

@@ -77,10 +77,9 @@ def upload():
     """Send a path, or bytes under a name, through the page's drop zone."""
 
     def send(page, source, name="table.csv"):
-        with page.expect_file_chooser() as chooser:
-            page.locator(".drop-button").click()
-        is_path = isinstance(source, os.PathLike)
-        chooser.value.set_files(source if is_path else {"name": name, "mimeType": "text/plain", "buffer": source})
+        expect(page.locator(".drop-button")).to_be_visible()
+        file = source if isinstance(source, os.PathLike) else {"name": name, "mimeType": "text/plain", "buffer": source}
+        page.set_input_files("#file-chooser", file)
 
     return send
 

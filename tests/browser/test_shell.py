@@ -60,6 +60,14 @@ def test_the_keyboard_reaches_the_content_and_its_help(sample):
     expect(sample.get_by_role("tooltip")).to_have_text("What to shout.")
 
 
+def test_the_drop_zone_opens_the_file_dialog(sample):
+    with sample.expect_file_chooser() as chooser:
+        expect(sample.locator(".formula svg")).to_be_visible()
+        sample.locator(".drop-button").press("Enter")
+    chooser.value.set_files({"name": "a.csv", "mimeType": "text/csv", "buffer": b"a,b\n1,2\n"})
+    expect(sample.locator("#line")).to_have_text("a,b")
+
+
 @pytest.mark.parametrize("scheme", ["light", "dark"])
 def test_the_shared_parts_are_accessible_and_fit_a_phone(
     new_page, server, scheme, assert_accessible, assert_fits_phone
