@@ -11,7 +11,8 @@ from mpfa.engine.paper import minimisers
 from mpfa.engine.path import Path
 from mpfa.engine.survey import Survey
 
-_ROUNDING = 1e-13
+ERROR_FLOOR = 1e-12
+"""The reference points are not solved closely enough to measure a smaller error."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +67,9 @@ def measure_errors(found: Survey, front: Front, count: int = 1000) -> Errors:
 
 
 def fitted_order(anchors: Array, errors: Array) -> float | None:
-    """The p of the least-squares fit error ~ N^-p. None if fewer than two errors are above rounding."""
+    """The p of the least-squares fit error ~ N^-p. None if fewer than two errors are above the floor."""
     anchors, errors = np.asarray(anchors), np.asarray(errors)
-    clear = errors > _ROUNDING
+    clear = errors > ERROR_FLOOR
     if len(np.unique(anchors[clear])) < 2:
         return None
     return float(-np.polyfit(np.log(anchors[clear]), np.log(errors[clear]), 1)[0])

@@ -45,7 +45,7 @@ def minimisers(survey: Survey, curve: Curve, mu: Array, starts: Array) -> Array:
     for batch in batches(len(mu), 20 * starts.shape[1]):
         angles = curve.scaling.angles(mu[batch])
         weights, rivals = curve.scaling.weights(angles), survey.hull.minimisers(angles)
-        found, values, *_ = descend(problem, WeightedSum(weights), starts[batch], curve.tally)
+        found, values, *_ = descend(problem, WeightedSum(weights), starts[batch], curve.tally, tolerance=1e-14)
         beaten = ~(np.vecdot(weights, values - problem.values(rivals)) < 1e-9)
         if beaten.any():
             found[beaten] = descend(problem, WeightedSum(weights[beaten]), rivals[beaten], curve.tally).points

@@ -15,7 +15,8 @@ def survey_curve(
     """Survey the curve for S = factor' factor. A seed (unit loadings) that is ahead of it starts a further branch."""
     problem = SparseProblem(factor, alpha)
     ends = problem.hints
-    problem.hints = np.vstack([ends, *seeds])
+    # Standardised variables all tie as the sparse end. Of tied hints the first is taken, and a seed knows better.
+    problem.hints = np.vstack([*seeds, ends])
     found = survey(problem, progress)
     problem.hints = ends
     return found

@@ -13,6 +13,26 @@ def _off_zero(diagonal: Array) -> Array:
     return np.copysign(np.maximum(np.abs(diagonal), 1e-10 * np.abs(diagonal).max() + 1e-300), diagonal)
 
 
+class WeightedGram:
+    """A D^-1 A', which is nearly all the work of a solve.
+
+    It only steers Newton's method, whose residuals are exact, so for a large A single precision will do. Columns
+    with a small or negative diagonal entry would swamp the rest, and are added in double precision.
+    """
+
+    def __init__(self, factor: Array) -> None:
+        self.factor = factor
+        self._size = np.abs(factor).max() or 1.0
+        self._unit = (factor / self._size).astype(np.float32 if factor.size > 50_000 else np.float64)
+
+    def __call__(self, diagonal: Array) -> Array:
+        typical = np.abs(diagonal).mean()
+        delicate = diagonal < typical / 100
+        scaled = self._unit * np.sqrt(typical / np.where(delicate, np.inf, diagonal)).astype(self._unit.dtype)
+        apart = self.factor[:, delicate]
+        return (scaled @ scaled.T).astype(float) * (self._size**2 / typical) + (apart / diagonal[delicate]) @ apart.T
+
+
 @dataclass
 class LowRank:
     """Coordinates are the ambient ones. The weighted Hessian is the tangent part of D - 2 w1 A'A, with D diagonal.
@@ -22,6 +42,7 @@ class LowRank:
     """
 
     factor: Array
+    gram: WeightedGram
     points: Array
     values: Array
     gradients: Array
@@ -48,14 +69,12 @@ class LowRank:
         return np.column_stack([negative - 1, negative + len(self.factor)])
 
     def _products(self, diagonal: Array, left: Array, right: Array) -> Array:
-        """[A; left] D^-1 [A; right]'. The large product is taken as a square, which BLAS does in half the time."""
+        """[A; left] D^-1 [A; right]'."""
         rank = len(self.factor)
-        scaled = self.factor / np.sqrt(np.abs(diagonal))
-        negative = scaled[:, diagonal < 0]
         products = np.empty((rank + len(left), rank + len(right)))
-        products[:rank, :rank] = scaled @ scaled.T - 2 * (negative @ negative.T)
+        products[:rank, :rank] = self.gram(diagonal)
         sides = np.concatenate([left, right]) / diagonal
-        crossed = sides @ self.factor.T
+        crossed = (self.factor @ sides.T).T
         products[rank:, :rank], products[:rank, rank:] = crossed[: len(left)], crossed[len(left) :].T
         products[rank:, rank:] = sides[: len(left)] @ right.T
         return products

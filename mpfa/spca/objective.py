@@ -12,7 +12,7 @@ from mpfa.engine.effort import LEAN
 from mpfa.engine.linearization import Linearization
 from mpfa.engine.problem import Problem
 from mpfa.errors import InputError
-from mpfa.spca.low_rank import LowRank
+from mpfa.spca.low_rank import LowRank, WeightedGram
 
 ALPHA_RANGE = (1.0, 10_000.0)
 _FEW_VARIABLES = 8
@@ -67,6 +67,7 @@ class SparseProblem(Problem):
         self.factor: Array = np.linalg.qr(factor, mode="r") if len(factor) > variables else np.ascontiguousarray(factor)
         self.alpha = float(alpha)
         self._norm: _SmoothedNorm = _SmoothedNorm(self.alpha)
+        self._gram: WeightedGram = WeightedGram(self.factor)
         super().__init__(Sphere(variables), _NegativeVariance(self.factor), self._norm, name="sparse PCA")
         smoothed = r"\sum_i \ln\left(e^{\alpha x_i} + e^{-\alpha x_i}\right) / \alpha"
         self.latex = (r"-x^\top S x", rf"{smoothed},\quad \alpha = {self.alpha:.3g}")
@@ -87,4 +88,4 @@ class SparseProblem(Problem):
         radial = np.vecdot(gradients, points[:, None])
         gradients -= radial[:, :, None] * points[:, None]
         values = np.column_stack([-np.vecdot(scores, scores), self._norm.value(points)])
-        return LowRank(self.factor, points, values, gradients, diagonals, radial)
+        return LowRank(self.factor, self._gram, points, values, gradients, diagonals, radial)

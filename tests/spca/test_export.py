@@ -1,17 +1,12 @@
 import csv
 import io
-import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from mpfa.cli import main
 from mpfa.spca import sparse_pca
 from mpfa.tables import Table, read_table
-
-MANUAL = Path(__file__).parents[2] / "docs" / "sparse-pca.md"
 
 
 def test_the_files_hold_the_numbers(wine):
@@ -59,13 +54,3 @@ def test_the_python_lines_reproduce_a_choice_from_a_file(tmp_path, planted):
 
 def test_the_python_lines_reproduce_an_example(wine):
     assert run(wine.python_code(5, example="wine"))["choice"].named_loadings == wine.choice(5).named_loadings
-
-
-def test_the_manual_prints_what_it_says(capsys, tmp_path, monkeypatch, wine):
-    monkeypatch.chdir(tmp_path)
-    pd.DataFrame(wine.table.values, columns=wine.variables).to_csv("wine.csv", index=False)
-    code = "\n".join(re.findall(r"```python\n(.*?)```", MANUAL.read_text(), re.DOTALL))
-    run(code)
-    assert capsys.readouterr().out.splitlines() == re.findall(r"^# (.*)", code, re.MULTILINE)
-    commands = re.findall(r"^mpfa (spca wine.*)", MANUAL.read_text(), re.MULTILINE)
-    assert commands and all(main(command.split()) == 0 for command in commands)

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.accuracy import Errors, fitted_order, measure_errors
+from mpfa.engine.accuracy import ERROR_FLOOR, Errors, fitted_order, measure_errors
 from mpfa.engine.front import Front
 from mpfa.engine.settings import TraceSettings
 from mpfa.engine.survey import Survey
@@ -30,9 +30,6 @@ from mpfa.web.jobs.progress import report_progress
 
 AGREEMENT = 0.1
 """A figure within this share of the published one agrees with it."""
-
-RESOLUTION = 3e-11
-"""The reference solves stop at steps of 1e-11, so a smaller error than this may be theirs and not the curve's."""
 
 TIMED_ANCHORS = (5, 20, 50, 100, 200)
 TIMED_RUNS = 3
@@ -78,7 +75,7 @@ class Study:
     @property
     def resolved(self) -> dict[str, Array]:
         """Which of `ORDER_ANCHORS` give an error that is large enough to measure."""
-        return {scheme: errors > RESOLUTION for scheme, errors in self.on_manifold.items()}
+        return {scheme: errors > ERROR_FLOOR for scheme, errors in self.on_manifold.items()}
 
     def order(self, scheme: str, errors: Mapping[str, Array]) -> float | None:
         """The fitted order of `on_manifold` or `in_objectives`."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from mpfa.engine.accuracy import ERROR_FLOOR
 from mpfa.engine.front import Front
 from mpfa.engine.settings import TraceSettings
 from mpfa.errors import InputError
@@ -13,7 +14,6 @@ from mpfa.interpolation import SCHEMES
 from mpfa.problems import CATALOGUE
 from mpfa.web.accuracy.link import Values, studied_settings, studied_subject
 from mpfa.web.accuracy.measurements import (
-    RESOLUTION,
     TIMED_ANCHORS,
     Study,
     covered_share,
@@ -77,7 +77,7 @@ def _order_notes(subject: Subject, measured: Study) -> list[str]:
         f"Theory gives {SCHEMES['hermite'].order}, once the anchors are close enough to catch every bend."
     )
     if not measured.resolved["hermite"].all():
-        fitted += f" Errors below {scientific(RESOLUTION)} are lost in the solver's tolerance, and are not fitted."
+        fitted += f" Errors below {scientific(ERROR_FLOOR)} are lost in the solver's tolerance, and are not fitted."
     reported = f"The paper reports {REPORTED_ORDER} on a random 3 × 3 matrix, which it does not print"
     if subject.name == "spca-3x3":
         return [fitted, f"{reported}. This one is another draw, with our own weights, so the figures need not agree."]
