@@ -27,7 +27,7 @@ class Key:
 @functools.cache
 def code_version() -> str:
     """Changes with the package's source and data, and with the libraries whose objects are pickled."""
-    digest = hashlib.sha256(" ".join(map(version, ("numpy", "scipy", "pymanopt", "pandas"))).encode())
+    digest = hashlib.sha256(" ".join(map(version, ("numpy", "scipy", "pymanopt"))).encode())
     for path in sorted(Path(mpfa.__file__).parent.rglob("*")):
         if path.is_file() and "__pycache__" not in path.parts:
             digest.update(path.read_bytes())
