@@ -112,5 +112,6 @@ class Curve:
                 going &= ~done
                 if not going.any():
                     break
-                active, current, sides = active[going], current[going], sides[going]
+                if not going.all():
+                    active, current, sides = active[going], current[going], sides[going]
         return result

@@ -75,7 +75,7 @@ class Front:
     def _tracks(self) -> tuple[Track, ...]:
         if self.problem is None:
             return self._stored_tracks
-        rows, least = (1024, 8) if self.problem.effort is THOROUGH else (256, 4)
+        rows, least = (1024, 8) if self.problem.effort == THOROUGH else (256, 4)
         parts = max(least, rows // sum(len(segment.path.parameters) for segment in self._segments))
         return tuple(Track.tabulate(self.problem, segment.path, parts) for segment in self._segments)
 

@@ -68,7 +68,7 @@ class Dense:
         return np.einsum("bk,bkij->bij", weights, self.hessians)
 
     def downhill(self, weights: Array) -> Array:
-        curvatures = np.linalg.eigvalsh(np.nan_to_num(self._weighted(weights)))
+        curvatures = np.linalg.eigvalsh(self._weighted(weights))
         doubt = 1e-3 * np.abs(curvatures).max(axis=1, keepdims=True) + 1e-12
         return np.array([(curvatures < -doubt).sum(axis=1), (curvatures < doubt).sum(axis=1)]).T
 

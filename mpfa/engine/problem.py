@@ -25,11 +25,12 @@ class Problem:
         self.manifold = manifold
         self.name = name
         self.geometry = geometry_of(manifold)
-        self.objectives = [
-            objective if isinstance(objective, Batched) else Pointwise(self.geometry, objective, label)
-            for label, objective in (("f1", f1), ("f2", f2))
-        ]
-        self.effort = MODEST if any(isinstance(each, Pointwise) for each in self.objectives) else THOROUGH
+        self.effort = THOROUGH if isinstance(f1, Batched) and isinstance(f2, Batched) else MODEST
+        self.objectives: list[Any] = (
+            [f1, f2]
+            if self.effort is THOROUGH
+            else [Pointwise(self.geometry, f1, "f1"), Pointwise(self.geometry, f2, "f2")]
+        )
         self.hints = np.empty((0, self.geometry.size))
         """Points worth a look, beside the random ones."""
 
@@ -42,26 +43,16 @@ class Problem:
         return np.stack([objective.value(rows) for objective in self.objectives], axis=1)
 
     def linearize(self, points: Array) -> Linearization:
-        geometry = self.geometry
+        geometry, (first, second) = self.geometry, self.objectives
         basis = geometry.basis(points)
-        values = np.empty((len(points), 2))
-        gradients = np.empty((len(points), 2, geometry.dimension))
-        hessians = np.empty((len(points), 2, geometry.dimension, geometry.dimension))
-        for index, objective in enumerate(self.objectives):
-            if isinstance(objective, Pointwise):
-                local = objective.in_basis(points, basis)
-            else:
-                local = self._restrict(points, basis, *objective.derivatives(points))
-            values[:, index], gradients[:, index], hessians[:, index] = local
+        if isinstance(first, Pointwise):
+            parts = zip(first.in_basis(points, basis), second.in_basis(points, basis), strict=True)
+            return Dense(geometry, points, basis, *(np.stack(pair, axis=1) for pair in parts))
+        parts = zip(first.derivatives(points), second.derivatives(points), strict=True)
+        values, gradients, hessians = (np.array(pair).swapaxes(0, 1) for pair in parts)
+        if geometry.name == "sphere":
+            # The Riemannian Hessian is the tangent part of the Euclidean one, less (x . gradient) I.
+            hessians = basis[:, None] @ hessians @ basis.mT[:, None]
+            hessians -= (gradients @ points[:, :, None])[..., None] * np.eye(geometry.dimension)
+            gradients = gradients @ basis.mT
         return Dense(geometry, points, basis, values, gradients, hessians)
-
-    def _restrict(
-        self, points: Array, basis: Array, value: Array, gradient: Array, hessian: Array
-    ) -> tuple[Array, Array, Array]:
-        """On the sphere, the Riemannian Hessian is the tangent part of the Euclidean one, less (x . gradient) I."""
-        if self.geometry.name != "sphere":
-            return value, gradient, hessian
-        restricted = basis @ hessian @ basis.mT
-        diagonals = restricted.reshape(len(points), -1)[:, :: basis.shape[1] + 1]
-        diagonals -= np.vecdot(points, gradient)[:, None]
-        return value, np.vecdot(basis, gradient[:, None]), restricted

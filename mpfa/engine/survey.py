@@ -131,12 +131,12 @@ class _Search:
         scaling, count = self.curve.scaling, self.effort.probes
         offsets = (np.arange(count) + 0.5) / count
         aims = np.column_stack([offsets, 1 - offsets])
-        scaled = scaling(cloud.values)
+        first, second = np.ascontiguousarray(scaling(cloud.values).T)
         starts = []
-        for index, aim in enumerate(aims):
-            stride = min(4 ** (index % 4), len(scaled) // 4)
-            rows = np.arange(index // 4 % stride, len(scaled), stride)
-            starts.append(rows[np.argmin(np.maximum(*(scaled[rows] - aim).T))])
+        for index, offset in enumerate(offsets.tolist()):
+            stride = min(4 ** (index % 4), max(1, len(first) // 4))
+            rows = slice(index // 4 % stride, None, stride)
+            starts.append(rows.start + stride * np.maximum(first[rows], second[rows] + (2 * offset - 1)).argmin())
         return self.probe(cloud.points[starts], scaling.origin + aims * scaling.scales, sharpness=30)
 
     def bridge(self) -> None:

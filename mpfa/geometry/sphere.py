@@ -11,7 +11,7 @@ _TINY = 1e-150
 
 
 def _length(vector: Array) -> Array:
-    return np.sqrt(dot(vector, vector))
+    return np.sqrt(np.vecdot(vector, vector))[..., None]
 
 
 class Sphere(Geometry):

@@ -1,9 +1,13 @@
 """Cubic Hermite interpolation on a manifold."""
 
+from functools import cached_property
+
 import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.interpolation.base import Interpolant
+
+_KEPT_CELLS = 100_000
 
 
 class Hermite(Interpolant):
@@ -12,18 +16,28 @@ class Hermite(Interpolant):
     On an interval of width h from p to q, with velocities v_p and v_q, the curve at share u is
 
         Exp_q( (1 + 2u)(1 - u)^2 Log_q(p)  +  h u (1 - u)^2 dLog_q(p)[v_p]  -  h u^2 (1 - u) v_q ).
-
-    The lifted vectors are worked out for the intervals asked for and not kept, as points can be very long.
     """
 
     order = 4
 
+    def _lift(self, intervals: Array) -> Array:
+        """The formula's three vectors, as (interval, 3, size)."""
+        start, end = self.points[intervals], self.points[intervals + 1]
+        widths = (self.parameters[intervals + 1] - self.parameters[intervals])[:, None]
+        leaving = self.space.dlog(end, start, self.velocities[intervals])
+        return np.stack([self.space.log(end, start), widths * leaving, widths * self.velocities[intervals + 1]], axis=1)
+
+    @cached_property
+    def _all_lifted(self) -> Array:
+        return self._lift(np.arange(len(self.points) - 1))
+
     def _evaluate(self, intervals: Array, shares: Array) -> Array:
-        used, rows = np.unique(intervals, return_inverse=True)
-        start, end = self.points[used], self.points[used + 1]
-        widths = (self.parameters[used + 1] - self.parameters[used])[:, None]
+        if self.points.size <= _KEPT_CELLS:
+            lifted = self._all_lifted[intervals]
+        else:
+            # Keeping them all would more than double the memory that long points take.
+            used, rows = np.unique(intervals, return_inverse=True)
+            lifted = self._lift(used)[rows]
         rest = 1 - shares
-        lifted = (1 + 2 * shares) * rest**2 * self.space.log(end, start)[rows]
-        lifted += shares * rest**2 * (widths * self.space.dlog(end, start, self.velocities[used]))[rows]
-        lifted -= shares**2 * rest * (widths * self.velocities[used + 1])[rows]
-        return self.space.exp(end[rows], lifted)
+        weights = np.stack([(1 + 2 * shares) * rest**2, shares * rest**2, -(shares**2) * rest], axis=2)
+        return self.space.exp(self.points[intervals + 1], (weights @ lifted)[:, 0])

@@ -1,8 +1,10 @@
 """The numbers behind each table and chart, as CSV text. No user's text goes into them."""
 
+import csv
+import io
 from collections.abc import Mapping, Sequence
 
-import pandas as pd
+import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.accuracy import Errors
@@ -15,7 +17,12 @@ from mpfa.web.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1
 
 def _csv(parts: Sequence[Mapping[str, object]]) -> str:
     """Each part holds some rows, column by column. A single value fills its column."""
-    return pd.concat(map(pd.DataFrame, parts)).to_csv(index=False, lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(parts[0])
+    for part in parts:
+        writer.writerows(np.broadcast(*(np.array(column, dtype=object) for column in part.values())))
+    return text.getvalue()
 
 
 def table_csv(rows: Sequence[TableRow]) -> str:
