@@ -76,10 +76,15 @@ def short_names(names: Iterable[str], longest: int) -> list[str]:
 
 
 def _cores(names: list[str]) -> list[str]:
-    """Where the names differ, with a few characters on either side."""
-    start = max(len(commonprefix(names)) - _CONTEXT, 0)
-    end = max(len(commonprefix([name[start:][::-1] for name in names])) - _CONTEXT, 0)
+    start = _shared_start(names)
+    end = _shared_start([name[start:][::-1] for name in names])
     return [f"{'…' * bool(start)}{name[start : len(name) - end]}{'…' * bool(end)}" for name in names]
+
+
+def _shared_start(names: list[str]) -> int:
+    """How much to cut: up to the word in which the names first differ, or up to a few characters before that place."""
+    shared = commonprefix(names)
+    return max(shared.rfind(" ") + 1, len(shared) - _CONTEXT)
 
 
 def tick_names(names: Iterable[str], longest: int = 26) -> list[str]:

@@ -209,3 +209,13 @@ def test_the_smallest_tables_fill_every_tab(page, upload, content, count):
         expect(page.locator(f"#spca-{tab.lower()}-body:visible, #spca-{tab.lower()}-notice .alert")).to_be_visible()
     expect(page.locator(".status.failed")).to_have_count(0)
     assert steps.download(page, "#spca-report").suggested_filename == f"table-report-{count}.html"
+
+
+def test_settings_too_long_for_a_link_leave_one_that_opens(page, upload):
+    visit(page)
+    upload(page, as_csv([f"{name}{'é' * 1500}" for name in NAMES], VALUES).encode())
+    expect_subject(page, "table.csv")
+    page.locator("button.spca-role").first.click()
+    expect(page.locator("#spca-too-long")).to_be_visible()
+    page.reload()
+    expect(page.locator("#spca-sentence")).to_contain_text("of 6 variables")

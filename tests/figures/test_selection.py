@@ -7,10 +7,7 @@ def test_long_names_show_where_they_differ():
     names = [
         f"{'How satisfied were you with ' * 3}the {thing}{' on your last visit' * 3}" for thing in ("food", "room")
     ]
-    first, second = tick_names(names)
-    assert "food" in first
-    assert "room" in second
-    assert max(len(first), len(second)) <= 26
+    assert tick_names(names) == ["…food…", "…room…"]
 
 
 def test_names_that_look_alike_keep_their_own_rows():
