@@ -38,6 +38,7 @@ def find_square(layout: Layout, guesses: Sequence[Guess], options: ReadOptions, 
         columns = columns[1:]
     if len(columns) != len(body.rows) or (len(columns) < 2 and options.kind == "auto"):
         if options.kind == "auto":
+            _refuse_staircase(body)
             return None
         shape = f"{counted(len(body.rows), 'row')} and {counted(len(columns), 'numeric column')}"
         raise TableError(f"A covariance matrix is square, but this table has {shape}; set the kind to data.", "kind")
@@ -60,6 +61,19 @@ def find_square(layout: Layout, guesses: Sequence[Guess], options: ReadOptions, 
     return Square(block, columns, row_names)
 
 
+def _refuse_staircase(body: Grid) -> None:
+    """A triangle with a column of means beside it, say, must not pass for samples with half their cells missing."""
+    if not 4 <= len(body.rows) <= len(body.columns) + 1:
+        return
+    steps = np.diff(holds_number(body.states).sum(axis=1))
+    if (steps == 1).all() or (steps == -1).all():
+        raise TableError(
+            "The numbers form a triangle, as in a correlation matrix, but the table is not square; "
+            f"keep one row and one column for each variable, {_OR_DATA}.",
+            "kind",
+        )
+
+
 def _counts(body: Grid) -> bool:
     return np.array_equal(body.numbers(columns=[0])[:, 0], 1 + np.arange(len(body.rows)))
 
@@ -75,7 +89,8 @@ def _looks_like_matrix(values: Array) -> bool:
     np.fill_diagonal(compared, False)
     if not compared.any():
         return bool((values == values.T).all())
-    scale = np.sqrt(np.outer(abs(diagonal), abs(diagonal)))[compared]
+    deviations = np.sqrt(abs(diagonal))
+    scale = np.outer(deviations, deviations)[compared]
     entries = values[compared]
     agreeing = (abs(entries - values.T[compared]) <= _SINGLE_PRECISION * np.nan_to_num(scale)).mean()
     bounded = (diagonal > 0).all() and (abs(entries) <= 1.01 * scale).mean() > 0.9
@@ -132,7 +147,6 @@ def build_matrix_table(square: Square, names: list[str], wanted: list[bool], not
             f"than rounding explains; look for a mistyped entry, give the samples themselves, {_OR_DATA}.",
             "kind",
         )
-    notes.append("Read as a covariance or correlation matrix; if its rows are samples, set the kind option to data.")
     return Table(values, tuple(names), "covariance", notes=tuple(notes))
 
 

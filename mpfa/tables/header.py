@@ -27,6 +27,8 @@ def guess_header(grid: Grid) -> bool:
         return True
     if first[0] == TEXT and is_identifier_name(grid.text(0, 0)):
         return True
+    if first[0] == TEXT and _numbers_its_rows(grid):
+        return True
     if numbers.sum() < 2:
         return False
     top, below = grid.numbers([0], numbers)[0], grid.numbers(slice(1, _SAMPLE_ROWS), numbers)
@@ -35,6 +37,12 @@ def guess_header(grid: Grid) -> bool:
     if words.any() and is_counter(top):
         return True
     return _is_axis(top, below[np.isfinite(below).any(axis=1)])
+
+
+def _numbers_its_rows(grid: Grid) -> bool:
+    """A printed correlation matrix names its rows, and heads its columns 1, 2, 3."""
+    numbered = np.array_equal(grid.numbers([0], slice(1, None))[0], np.arange(1, len(grid.rows)))
+    return numbered and not (abs(grid.numbers(slice(1, None))) > 1).any()
 
 
 def _is_axis(top: Array, below: Array) -> bool:

@@ -15,6 +15,10 @@ from mpfa.tables.roles import guess_roles
 from mpfa.tables.table import TableError, counted, listed, quoted
 from mpfa.tables.trimming import text_rows, trim
 
+# Tables of read counts place each gene on its chromosome, in columns of numbers that are no samples.
+_CHROMOSOME = {"chr", "chrom", "chromosome"}
+_LOCUS = {*_CHROMOSOME, "start", "end", "stop", "length", "pos", "position", "strand"}
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -110,9 +114,11 @@ def check_row_lengths(layout: Layout, options: ReadOptions, findings: Findings) 
         findings.notes.append(f"Dropped {counted(short.sum(), 'row')} with too few fields, from row {body.line(row)}.")
         return layout.take(~short)
     cause = "the file may be cut short" if row == len(counts) - 1 else "it is not clear which cells are missing"
+    remedy = "complete the row, or set the missing option to drop"
+    if short.all():
+        remedy = "put quotes around names that hold the delimiter, or set the delimiter option"
     raise TableError(
-        f"Row {body.line(row)} has {counted(counts[row], 'field')} where {width} are expected, so {cause}; "
-        "complete the row, or set the missing option to drop.",
+        f"Row {body.line(row)} has {counted(counts[row], 'field')} where {width} are expected, so {cause}; {remedy}.",
         "delimiter" if short.all() else "missing",
     )
 
@@ -140,6 +146,8 @@ def orient(layout: Layout, options: ReadOptions, findings: Findings) -> Layout:
 def _transpose(layout: Layout, numeric_rows: Grid, findings: Findings) -> Layout:
     body = layout.body
     roles = [guess.role for guess in guess_roles(numeric_rows, layout.written, layout.row_names)]
+    if _CHROMOSOME & set(map(str.lower, layout.written)):
+        roles = ["unused" if name.lower() in _LOCUS else role for name, role in zip(layout.written, roles, strict=True)]
     described = [column for column, role in enumerate(roles) if role in ("row names", "label", "unused")]
     samples = [column for column, role in enumerate(roles) if role == "variable"]
     naming = roles.index("row names") if "row names" in roles else next(iter(described), None)

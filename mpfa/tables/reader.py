@@ -111,7 +111,8 @@ def _describe(layout: Layout, findings: Findings, shown: int) -> tuple[list[str]
 
 def _matrix(square: Square, layout: Layout, names: list[str], options: ReadOptions, findings: Findings) -> Table:
     inside = [layout.written[position] for position in square.columns]
-    if not any(inside) and square.row_names is not None and not all(map(str.isdigit, square.row_names)):
+    numbered = inside == [str(number + 1) for number in range(len(inside))]
+    if (numbered or not any(inside)) and square.row_names is not None and not all(map(str.isdigit, square.row_names)):
         inside = square.row_names
     inside = unique_names(inside)[0]
     columns = [Column(name, "unused" if position else "row names", False) for position, name in enumerate(names)]
@@ -120,6 +121,10 @@ def _matrix(square: Square, layout: Layout, names: list[str], options: ReadOptio
         role: Role = "variable" if used else "unused"
         columns[position] = Column(name, role, True)
     findings.columns = tuple(columns)
+    if options.kind == "auto":
+        findings.notes.append(
+            "Read as a covariance or correlation matrix; if its rows are samples, set the kind option to data."
+        )
     return build_matrix_table(square, inside, wanted, findings.notes)
 
 
@@ -135,9 +140,10 @@ def _role_notes(layout: Layout, columns: Sequence[Column], guesses: Sequence[Gue
                 notes.append(f"The variable {quoted(column.name)} {guess.reason}; exclude it if it is an identifier.")
             continue
         subject = f"The column {quoted(column.name)}" if layout.written[position] else f"Column {position + 1}"
+        handle = "it" if layout.written[position] else quoted(column.name)
         use = {"row names": "names the rows", "label": "is a label"}.get(column.role, "is not used")
         if guess.reason:
-            notes.append(f"{subject} {use}, as it {guess.reason}; include it to make it a variable.")
+            notes.append(f"{subject} {use}, as it {guess.reason}; include {handle} to make it a variable.")
         elif column.role == "row names":
             notes.append(f"{subject} {use}.")
         else:

@@ -12,24 +12,28 @@ from mpfa.tables.findings import Role
 from mpfa.tables.grid import Grid
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, listed, quoted
+from mpfa.tables.truth import true_false_columns
 
 _MOST_CLASSES = 30
+_LEAST_SERIAL = 100
+_PERSON = "subject|patient|participant|respondent"
+_THING = f"{_PERSON}|sample|specimen|case|row|record|serial|customer|client|employee|student|account|order|invoice"
 # Names that mean an identifier whatever the values, and names that do if no value repeats.
 _IDENTIFIER = re.compile(
-    r"(?i:(.*[ _.-])?(id|uuid)|id[ _.-].*|(sample|subject|patient|customer|user|row|gene|probe|case)id"
-    r"|(sample|subject|patient|case|row|record|serial|sr|sl|s)[ _.-]*(no|nr|number|code( number)?)\.?"
+    rf"(?i:(.*[ _.-])?(id|uuid)|id[ _.-].*|({_THING}|user|gene|probe|study|item|product)(id|key)|{_PERSON}"
+    rf"|({_THING}|roll|sr|sl)[ _.-]*(#|no|nr|num|number|code( number)?)\.?|s[ _.-]*no\.?"
     r"|zip([ _]?code)?|post(al)?[ _]?code|plz|entrez.*)|.*[a-z](Id|ID)"
 )
 _PERHAPS_IDENTIFIER = re.compile(
-    r"(?i)index|idx|level_0|row([ _.]?names?)?|#|n[or°º]\.?|№|obs(ervation)?|sample|subject|patient|participant"
-    r"|respondent|case|record|name|key|gene|probe"
+    r"(?i)index|idx|level_0|row([ _.]?names?)?|#|n[or°º]\.?|№|obs(ervation)?|sample|case|record|name|key|gene|probe"
+    r"|[pu]id|seqn"
 )
 _UNNAMED = re.compile(r"Unnamed: [0-9]+(\.[0-9]+)?|\.\.\.1|__index_level_0__")
 _CLASS = re.compile(
     r"(?i)(.*[ _.-])?(class|label|target|group|cluster|category|species|cultivar)|classes|labels|klasse|gruppe"
     r"|type|outcome|diagnosis|batch|treatment|condition"
 )
-_DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(date|datetime|datum|timestamp)")
+_DATE_NAME = re.compile(r"(?i)(.*[ _.-])?(?<![ _.-]to[ _.-])(date|datetime|datum|timestamp)")
 _DATE = re.compile(r"[0-9]{1,4}[-/. ]+\w{1,9}[-/., ]+[0-9]{1,4}\b|[A-Z][a-z]{2,8} [0-9]{1,2}, [0-9]{4}")
 
 
@@ -39,6 +43,10 @@ class Guess(NamedTuple):
     role: Role
     numeric: bool
     reason: str = ""
+
+
+_SAVED_INDEX = "has no name of its own, like a saved index"
+_TRUE_FALSE = Guess("label", True, "holds true and false")
 
 
 def is_identifier_name(name: str) -> bool:
@@ -52,28 +60,37 @@ def is_counter(values: Array) -> bool:
 def guess_roles(body: Grid, written: Sequence[str], row_names: bool | None) -> list[Guess]:
     numbers, words = holds_number(body.states).sum(axis=0).tolist(), (body.states == TEXT).sum(axis=0).tolist()
     guesses: list[Guess] = []
-    named = False
+    binary = set(true_false_columns(body))
+    named, leading = False, row_names is not False
+    counters = _counters(body, written) if leading else set()
     for column, name in enumerate(written):
         numeric = numbers[column] >= max(words[column], 1)
-        first = column == 0 and row_names is not False
+        first = column == 0 and leading
         if not numbers[column] and not words[column]:
             guess = Guess("empty", False)
         elif first and (row_names or _UNNAMED.fullmatch(name) or (not name and _others_named(written))):
-            guess = Guess("row names", numeric, "has no name of its own, like a saved index" if not row_names else "")
+            guess = Guess("row names", numeric, _SAVED_INDEX if numeric and not row_names else "")
+        elif column in binary:
+            guess = _TRUE_FALSE
         elif not numeric or (words[column] and _IDENTIFIER.fullmatch(name)):
             likely = first or (column < 10 and is_identifier_name(name))
             names_rows = likely and not named and _can_name_rows(body, column, name)
             guess = Guess("row names" if names_rows else "label", False)
         elif _DATE_NAME.fullmatch(name):
             guess = Guess("label", True, "is named like a date")
-        elif first or _CLASS.fullmatch(name) or _UNNAMED.fullmatch(name) or is_identifier_name(name):
-            guess = _guess_numeric(body.take(columns=[column]), name, first)
+        elif first or column in counters or _is_telling(name):
+            guess = _guess_numeric(body.take(columns=[column]), name, first, column in counters)
+        elif leading and not name and _others_named(written) and _is_whole(body.numbers(columns=[column])):
+            guess = Guess("label", True, _SAVED_INDEX)
         else:
             guess = Guess("variable", True)
         if guess.role == "row names" and named:
             guess = guess._replace(role="unused")
         named |= guess.role == "row names"
+        leading &= not name and guess.role != "variable"
         guesses.append(guess)
+    if all(guess.role != "variable" for guess in guesses):  # A table of what is present and what is absent.
+        return [Guess("variable", True) if guess is _TRUE_FALSE else guess for guess in guesses]
     return guesses
 
 
@@ -86,24 +103,63 @@ def _can_name_rows(body: Grid, column: int, name: str) -> bool:
     return len(set(texts)) == len(texts) and not _CLASS.fullmatch(name) and not _DATE.match(texts[0])
 
 
-def _guess_numeric(column: Grid, name: str, first: bool) -> Guess:
-    values = column.numbers()[:, 0]
+def _is_telling(name: str) -> bool:
+    return bool(_CLASS.fullmatch(name) or _UNNAMED.fullmatch(name)) or is_identifier_name(name)
+
+
+def _is_whole(values: Array) -> bool:
     known = values[np.isfinite(values)]
-    if not len(known) or (known != known.round()).any():
+    return bool(len(known)) and bool((known == known.round()).all())
+
+
+def _levels(values: Array) -> int:
+    return len(np.unique(values[np.isfinite(values)]))
+
+
+def _counters(body: Grid, written: Sequence[str]) -> set[int]:
+    """The columns that only count the rows.
+
+    Measurements can rise by one too. So these do not count: a short run, a run from another small number than 0 or 1
+    (ages, temperatures), and a column that is named in series with its neighbour.
+    """
+    if len(body.rows) < 5:
+        return set()
+    head = body.numbers(slice(5))
+    counters = set()
+    for column in np.flatnonzero((np.diff(head, axis=0) == 1).all(axis=0)).tolist():
+        name, start = written[column], head[0, column]
+        placed = (column == 0 or bool(name)) and (start in (0, 1) or (column == 0 and start >= _LEAST_SERIAL))
+        long = len(body.rows) >= 10 or name in ("", "X")
+        if placed and long and not _in_series(written, column) and is_counter(body.numbers(columns=[column])[:, 0]):
+            counters.add(column)
+    return counters
+
+
+def _in_series(written: Sequence[str], column: int) -> bool:
+    """Whether a name and the one beside it run on, as a and b, or x1 and x2."""
+    pairs = [written[start : start + 2] for start in (column - 1, column) if 0 <= start < len(written) - 1]
+    return any(
+        left[:-1] == right[:-1] and ord(right[-1]) - ord(left[-1]) == 1 for left, right in pairs if left and right
+    )
+
+
+def _guess_numeric(column: Grid, name: str, first: bool, counts: bool) -> Guess:
+    values = column.numbers()[:, 0]
+    if not _is_whole(values):
         return Guess("variable", True)
-    levels = len(np.unique(known))
+    levels = _levels(values)
     distinct = levels == len(values)
-    if _CLASS.fullmatch(name) and levels <= _MOST_CLASSES:
+    if _CLASS.fullmatch(name) and levels <= min(_MOST_CLASSES, max(3, len(values) / 2)):
         return Guess("label", True, "is named like a class and holds a few whole numbers")
     if _IDENTIFIER.fullmatch(name) or _UNNAMED.fullmatch(name) or (distinct and is_identifier_name(name)):
         role: Role = "row names" if distinct else "label"
         return Guess(role, True, "is named like an identifier and holds whole numbers")
-    # A short run such as 1, 2, 3 may well be measurements.
-    if first and len(values) >= (10 if name and name != "X" else 5) and is_counter(values):
+    if counts:
         return Guess("row names", True, "only counts the rows")
     if first and distinct and any(re.fullmatch("0[0-9]{2,}", text) for text in column.take(slice(100)).column(0)):
         return Guess("row names", True, "holds codes with leading zeros")
-    if first and distinct and len(values) >= 20 and column.sheet.header is not False:
+    suspect = len(values) >= (10 if is_counter(values) else 20)
+    if first and distinct and suspect and column.sheet.header is not False:
         return Guess("variable", True, "holds whole numbers that never repeat")
     return Guess("variable", True)
 
@@ -130,8 +186,7 @@ def final_roles(body: Grid, guesses: Sequence[Guess], wanted: Sequence[bool]) ->
             roles.append("variable" if used else guess.role)
             continue
         values = body.numbers(columns=[column])
-        known = np.unique(values[np.isfinite(values)])
-        few = 1 < len(known) <= min(_MOST_CLASSES, len(values) / 4) and (known == known.round()).all()
+        few = _is_whole(values) and 1 < _levels(values) <= min(_MOST_CLASSES, len(values) / 4)
         roles.append("label" if few and room > 0 else "unused")
         room -= bool(few)
     return roles

@@ -12,6 +12,7 @@ from mpfa.tables.header import tidy
 from mpfa.tables.layout import Layout
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import Table, TableError, counted, listed, quoted
+from mpfa.tables.truth import true_false_columns, with_truths
 
 _LARGEST = 1e150
 """Beyond this, squares overflow."""
@@ -28,16 +29,19 @@ def checked_numbers(block: Grid, names: Sequence[str], notes: list[str], headed:
         message = f"{quoted(block.text(row, column))} in {place} {cause.format(others)}."
         return TableError(message, option, names[column])
 
-    states, values = block.states, block.numbers()
+    binary = true_false_columns(block)
+    states, values = with_truths(block, binary)
+    if binary:
+        notes.append(f"Read true as 1 and false as 0 in {listed([names[column] for column in binary])}.")
     if (faults := states > OTHER_MARK).any():
         row = int(faults.any(axis=1).argmax())
-        if faults[row].sum() > 1 and not holds_number(states[row]).any():
-            remedy = "remove the row, or transpose the table if it holds labels"
-            raise refuse(faults, "is in a row of text{}; " + remedy, "header" if row == 0 else "transpose")
         if row == 0 and not headed:
             raise refuse(
                 faults, "is not a number{}; correct it or, if the row holds names, set the header option", "header"
             )
+        if faults[row].sum() > 1 and not holds_number(states[row]).any():
+            remedy = "remove the row, or transpose the table if it holds labels"
+            raise refuse(faults, "is in a row of text{}; " + remedy, "header" if row == 0 else "transpose")
         raise refuse(faults, "is not a number{}; correct it, empty the cell or exclude the column")
     if (faults := states == OTHER_MARK).any():
         raise refuse(

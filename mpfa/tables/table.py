@@ -20,7 +20,7 @@ class TableError(InputError):
         self.column = column
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """Finite numbers with names: samples by variables, or a symmetric matrix. `notes` holds every guess made."""
 
@@ -32,6 +32,9 @@ class Table:
     notes: tuple[str, ...] = ()
     filled_cells: int = 0
     dropped_rows: int = 0
+
+    def __repr__(self) -> str:
+        return f"<Table: {self.summary}>"
 
     @property
     def summary(self) -> str:

@@ -19,6 +19,7 @@ _DELIMITERS = "\t;|, "
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(?:#(?![0-9]|N/?[ABDV]\b|[A-Z/0]+[!?]|[0-9a-fA-F]{6}\b)#*|%+|//|!) *")
 _MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf|\[?\s*\{\s*\"|\[\s*\[)", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _CHUNK_CELLS = 50_000
 _LABEL_ALLOWANCE = 1_000
 """Columns beyond the limit on variables that are let through, since they may turn out to be labels."""
@@ -109,6 +110,8 @@ def _least_cells(text: str, delimiter: str) -> int:
 def _guess_delimiter(head: list[str]) -> str:
     """The mark that leaves the most characters inside numbers, in lines of equal length."""
     sample = [line[:1_000_000] for line in head if line.strip() and not _COMMENT.match(line)][-20:]
+    if len(head) > 2 and "," not in head[0] and all(map(_DECIMAL_COMMA.fullmatch, head[1:])):
+        return ";"  # One name above one column of numbers.
     scores = {}
     for delimiter in _DELIMITERS:
         counts = [_count_fields(line, delimiter) for line in sample]

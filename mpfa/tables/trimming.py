@@ -1,7 +1,5 @@
 """Finding the table among what surrounds it: empty rows and columns, titles, footnotes and totals."""
 
-import re
-
 import numpy as np
 
 from mpfa.arrays import Array
@@ -9,10 +7,10 @@ from mpfa.tables.cells import EMPTY, TEXT, holds_number
 from mpfa.tables.findings import Findings
 from mpfa.tables.grid import Grid
 from mpfa.tables.options import ReadOptions
+from mpfa.tables.summaries import summary_rows
 from mpfa.tables.table import TableError, counted, quoted
 
 _LONGEST_PREAMBLE = 200
-_SUMMARY = re.compile(r"(grand )?total[es]?|sum(me)?|gesamt|mean|average|avg|mittelwert|moyenne", re.IGNORECASE)
 
 
 def numeric_columns(states: Array) -> Array:
@@ -35,7 +33,7 @@ def trim(grid: Grid, options: ReadOptions, findings: Findings) -> Grid:
     if not holds_number(grid.states).any():
         return grid
     grid = _without_blanks(_without_titles(grid, options, findings))
-    return _without_blanks(_without_footer(grid, findings))
+    return _without_blanks(_without_footer(grid, options, findings))
 
 
 def _other_sheet(findings: Findings) -> str | None:
@@ -57,6 +55,7 @@ def _without_titles(grid: Grid, options: ReadOptions, findings: Findings) -> Gri
     head = grid.states[:_LONGEST_PREAMBLE]
     filled = (head != EMPTY).sum(axis=1)
     words, numbers = (head[:, numeric] == TEXT).sum(axis=1), holds_number(head[:, numeric]).sum(axis=1)
+    words += (head[:, 0] == EMPTY) & (head[:, 1:] == TEXT).all(axis=1)  # An index may be the only numeric column.
     solid = (numbers > words) & (numbers > typical_numbers / 2) & (filled >= min(typical_filled, 3))
     end = int(solid.argmax()) if solid.any() else min(len(head), 1)
     gaps = np.flatnonzero(np.diff(grid.sheet.lines[grid.rows[: end + 1]]) > 1)
@@ -86,7 +85,7 @@ def _without_titles(grid: Grid, options: ReadOptions, findings: Findings) -> Gri
         while start < end and not (wide[start] and words[start] > numbers[start]):
             begins_with_text = head[start, (head[start] != EMPTY).argmax()] == TEXT
             set_apart = numeric[0] or (gaps >= start).any() or filled[start] == 1
-            if not (begins_with_text and set_apart):
+            if not (begins_with_text and set_apart) and not _states_dimensions(grid, start):
                 break
             start += 1
         kept = np.arange(start, len(grid.rows))
@@ -96,7 +95,15 @@ def _without_titles(grid: Grid, options: ReadOptions, findings: Findings) -> Gri
     return grid.take(kept)
 
 
-def _without_footer(grid: Grid, findings: Findings) -> Grid:
+def _states_dimensions(grid: Grid, row: int) -> bool:
+    """A line such as "178,13" above the numbers: it starts with the count of the rows below it, and is much shorter."""
+    if grid.sheet.fields is None or grid.numbers([row], [0])[0, 0] != len(grid.rows) - row - 1:
+        return False
+    fields = grid.sheet.fields[grid.rows[row:]]
+    return bool(2 * fields[0] <= fields[1:].min())
+
+
+def _without_footer(grid: Grid, options: ReadOptions, findings: Findings) -> Grid:
     filled = (grid.states != EMPTY).sum(axis=1)
     width, end = filled.max(), len(filled)
     lines, names = grid.sheet.lines[grid.rows], set(grid.row(0))
@@ -107,28 +114,13 @@ def _without_footer(grid: Grid, findings: Findings) -> Grid:
         first = int((row != EMPTY).argmax())
         # The last row of a triangular matrix is short too, but it starts with a name from the header.
         remark = row[first] == TEXT and filled[end - 1] <= width / 2 and grid.text(end - 1, first) not in names
-        if not (remark and (end > last_block or not holds_number(row).any())) and not _is_summary(grid, end - 1):
+        if remark and (end > last_block or not holds_number(row).any()):
+            end -= 1
+        elif count := summary_rows(grid.take(slice(end)), options.transpose):
+            end -= count
+        else:
             break
-        end -= 1
     if skipped := len(filled) - end:
         text = next(filter(None, grid.row(end)), "")
         findings.notes.append(f"Skipped {counted(skipped, 'row')} below the table, starting with {quoted(text)}.")
     return grid.take(slice(end))
-
-
-def _is_summary(grid: Grid, row: int) -> bool:
-    """A row that is called a total or a mean, and whose numbers bear that out."""
-    if row < 3 or not any(_SUMMARY.fullmatch(text.rstrip(":")) for text in grid.texts([row], slice(3))[0]):
-        return False
-    columns = np.flatnonzero(holds_number(grid.states[row]))[-20:]
-    if not len(columns):
-        return False
-    last = grid.numbers([row], columns)[0]
-    for start in (0, 1):  # With and without a first row, which may be a header of years.
-        for stop in (row, row - 1):  # A total and a mean may follow each other.
-            above = grid.numbers(slice(start, stop), columns)
-            total = np.nansum(above, axis=0)
-            mean = total / np.maximum(np.isfinite(above).sum(axis=0), 1)
-            if (np.isclose(last, total, rtol=0.01) | np.isclose(last, mean, rtol=0.01, atol=0.005)).mean() > 0.7:
-                return True
-    return False

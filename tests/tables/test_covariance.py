@@ -23,6 +23,8 @@ FORMS = {
     "upper with dashes": ",a,b,c\na,-,.5,-.2\nb,,-,.3\nc,,,-",
     "lower above zeros": "a,b,c\n1,0,0\n.5,1,0\n-.2,.3,1",
     "german": ";a;b;c\na;1,000;0,500;-0,200\nb;0,500;1,000;0,300\nc;-0,200;0,300;1,000",
+    "numbered columns": "Variable,1,2,3\na,1,,\nb,.5,1,\nc,-.2,.3,1",
+    "means below": ",a,b,c\na,1,.5,-.2\nb,.5,1,.3\nc,-.2,.3,1\nMean,3.1,4,5\nSD,1.2,2,1",
     "a constant variable": ",a,b,k,c\na,1,.5,,-.2\nb,.5,1,,.3\nk,,,,\nc,-.2,.3,,1",
 }
 
@@ -98,6 +100,17 @@ def test_what_is_no_covariance_is_refused_with_the_reason(text, message):
         read_table(text.encode())
     assert caught.value.option == "kind"
     assert read_table(text.encode(), kind="data").kind == "data"
+
+
+def test_a_triangle_beside_other_columns_is_not_taken_for_samples():
+    text = b"Variable,M,SD,1,2,3,4\na,3.1,1,-,,,\nb,2.4,2,.5,-,,\nc,4.0,1,.2,.1,-,\nd,1.9,3,.3,.4,.6,-"
+    with pytest.raises(TableError, match="form a triangle"):
+        read_table(text)
+    assert read_table(text, kind="data").filled_cells == 6
+
+
+def test_a_matrix_of_tiny_entries_is_recognised():
+    assert read_table(1e-180 * (np.array(MATRIX) + 1e-15 * np.tri(3))).kind == "covariance"
 
 
 def test_pitprops(shared_data):

@@ -100,6 +100,11 @@ SCATTERED = [31, 18, 44, 27, 65, 52, 23, 39, 70, 58, 47, 20]
         ("Sample", SCATTERED, "row names"),
         ("year", range(2001, 2013), "row names"),
         ("age", SCATTERED, "variable"),
+        ("Employee Number", SCATTERED, "row names"),
+        ("subject", [1, 1, 2, 2] * 3, "label"),
+        ("SNR", SCATTERED, "variable"),
+        ("sales to date", SCATTERED, "variable"),
+        ("target", SCATTERED, "variable"),
         ("acid", SCATTERED, "variable"),
         ("index", VALUES[:, 0] + 1, "variable"),
         ("NO", [3, 5, 5] * 4, "variable"),
@@ -122,6 +127,40 @@ def test_roles(name, column, role, saved):
     assert (name in table.variables, name in table.labels) == (role == "variable", role == "label")
     assert (table.row_names is not None) == (role == "row names")
     assert any(name in note for note in table.notes) == (role != "variable")
+
+
+@pytest.mark.parametrize(("names", "start"), [("age,p,q", 20), ("a,b,c", 1), ("x1,x2,x3", 0)])
+def test_a_measurement_that_rises_by_one_is_kept_and_pointed_out(names, start):
+    table = read(pd.DataFrame(np.c_[start + np.arange(12), VALUES[:, :2]], columns=names.split(",")))
+    assert table.variables == tuple(names.split(","))
+    assert "exclude it if it is an identifier" in table.notes[0]
+
+
+def test_an_index_is_no_variable_wherever_it_stands():
+    assert read(FRAME.reset_index(names="X"), index=True).variables == tuple("abcde")
+    assert read(FRAME.assign(visit=range(1, 13))).variables == tuple("abcde")
+    levels = read(FRAME.set_axis(pd.MultiIndex.from_product([range(4), [5, 7, 9]])), index=True)
+    assert np.array_equal(levels.values, VALUES)
+
+
+@pytest.mark.parametrize("index", [True, False])
+def test_true_and_false_can_be_variables(index):
+    present = FRAME > 0
+    table = read(present, index=index)
+    assert table.variables == tuple("abcde")
+    assert np.array_equal(table.values, VALUES > 0)
+    mixed = FRAME.assign(smoker=[None, *present.a[1:]])
+    assert read(mixed, index=index).variables == tuple("abcde")
+    assert np.array_equal(read(mixed, include=["smoker"], missing="drop").values[:, -1], VALUES[1:, 0] > 0)
+
+
+def test_a_line_of_dimensions_is_skipped():
+    table = read_table(f"12,5\n{FRAME.to_csv(index=False, header=False)}".encode())
+    assert np.array_equal(table.values, VALUES)
+
+
+def test_one_column_with_decimal_commas():
+    assert read_table(b"mass\n1,5\n2,25\n-3,1\n").values.tolist() == [[1.5], [2.25], [-3.1]]
 
 
 def test_codes_with_leading_zeros_name_the_rows():
@@ -192,6 +231,11 @@ def test_transposing_undoes_a_transposed_save(index, header):
     table = read(FRAME.T, index=index, header=header, transpose=True)
     assert np.array_equal(table.values, VALUES)
     assert table.variables[0] == ("a" if index else "x1")
+
+
+def test_a_gene_s_place_is_no_sample():
+    text = "Geneid,Chr,Start,End,Length,s1,s2,s3\nTP53,17,100,900,800,4,0,7\nMYC,8,50,70,20,1,9,2\n"
+    assert read_table(text.encode(), transpose=True).values.tolist() == [[4, 1], [0, 9], [7, 2]]
 
 
 def test_spectra_in_columns_are_named_by_wavelength():
