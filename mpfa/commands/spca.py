@@ -65,8 +65,8 @@ def run(arguments: argparse.Namespace) -> None:
         center=not arguments.no_center,
         scale=not arguments.no_scale,
         max_variables=arguments.max_variables,
-        include=arguments.force_in,
-        exclude=arguments.rule_out,
+        force_in=arguments.force_in,
+        rule_out=arguments.rule_out,
         accepted=arguments.accept,
     )
     choice = result.choice(arguments.size, share=arguments.share)

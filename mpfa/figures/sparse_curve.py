@@ -58,7 +58,7 @@ def sparse_curves(result: SparsePCA, front: Front, view: View) -> tuple[list[Tra
 
 
 def _allowed(result: SparsePCA) -> list[int]:
-    ruled_out = set(result.settings.exclude)
+    ruled_out = set(result.settings.rule_out)
     return [index for index, name in enumerate(result.variables) if name not in ruled_out]
 
 

@@ -48,7 +48,7 @@ def python_code(
     lines = ["import mpfa", "", f"table = mpfa.{reading}"]
     lines.append(f"result = mpfa.sparse_pca({_arguments('table', _changed(stages[0][0]))})")
     for (_, size), (settings, _) in zip(stages, stages[1:], strict=False):
-        constraints = {name: value for name, value in _changed(settings).items() if name in ("include", "exclude")}
+        constraints = {name: value for name, value in _changed(settings).items() if name in ("force_in", "rule_out")}
         lines.append(f"result = result.accept({_arguments(str(size), constraints)})")
     lines += [f"choice = result.choice({stages[-1][1]})", "print(choice.sentence)", "print(choice.named_loadings)"]
     return "\n".join(lines) + "\n"

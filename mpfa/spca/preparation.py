@@ -33,15 +33,20 @@ def varying_columns(samples: Array) -> Array:
 
 def fit_scaling(samples: Array, center: bool, scale: bool) -> Scaling:
     """Means and standard deviations (divisor m - 1). A column that is constant here gets no weight when scaled."""
-    magnitudes = np.maximum(np.maximum(samples.max(axis=0), -samples.min(axis=0)), np.finfo(float).tiny)
-    reduced = samples / magnitudes  # Squares of the raw values could overflow.
+    largest = np.maximum(np.maximum(samples.max(axis=0), -samples.min(axis=0)), np.finfo(float).tiny)
+    # Squares of the raw values could overflow. Dividing by a power of two loses no digit, and nor does taking away
+    # a sample, so a small spread around a large mean stays exact.
+    magnitudes = np.ldexp(0.5, np.frexp(largest)[1])
+    reduced = samples / magnitudes
+    origins = reduced[0].copy()
+    reduced -= origins
     means = reduced.mean(axis=0)
     divisors = np.ones(len(means))
     if scale:
         reduced -= means
         deviations = np.sqrt(np.einsum("ij,ij->j", reduced, reduced) / (len(samples) - 1))
         divisors = np.where(varying_columns(samples), deviations * magnitudes, np.inf)
-    return Scaling(means * magnitudes * center, divisors)
+    return Scaling((origins + means) * magnitudes * center, divisors)
 
 
 def kept_columns(table: Table) -> Array:

@@ -1,5 +1,6 @@
 """The answer to a sparse PCA: the best component of every size, and all that can be asked of it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
@@ -32,7 +33,7 @@ _MOST_SEEDS = 100
 class SparsePCA:
     """The choices for one component. `sparse_pca` gives the first, and `accept` each further one.
 
-    A method that takes a `choice` takes a `Choice` or its size.
+    A method that takes a `choice` takes one of its own `choices`, or a size.
     """
 
     variables: tuple[str, ...] = field(repr=False)
@@ -92,7 +93,8 @@ class SparsePCA:
             return self._keeping(share)
         if size is None:
             size = self.suggestion.size
-        size = size.size if isinstance(size, Choice) else size
+        if isinstance(size, Choice):
+            return self._own(size)
         check_count("The number of variables", size, 1)
         if size < self.sizes[0]:
             raise InputError(f"{self.sizes[0]} variables are forced in, so keep at least that many.")
@@ -116,15 +118,15 @@ class SparsePCA:
         self,
         choice: int | Choice,
         *,
-        include: str | Iterable[str] = (),
-        exclude: str | Iterable[str] = (),
+        force_in: str | Iterable[str] = (),
+        rule_out: str | Iterable[str] = (),
         progress: Progress | None = None,
     ) -> "SparsePCA":
         """Fix this component, and find the choices for the next in the variance that it leaves unexplained."""
         if self.component >= MOST_COMPONENTS:
             raise InputError(f"There can be at most {MOST_COMPONENTS} components.")
         accepted = self.choice(choice)
-        settings = replace(self.settings, include=as_names(include), exclude=as_names(exclude))
+        settings = replace(self.settings, force_in=as_names(force_in), rule_out=as_names(rule_out))
         return _analyse(self.table, settings, (*self._accepted, (self.settings, accepted)), progress)
 
     @property
@@ -154,17 +156,12 @@ class SparsePCA:
         from mpfa.spca.curve import survey_curve
 
         covariance = table_covariance(self.table, self.settings.center, self.settings.scale)
-        factor = _remaining(covariance, self.earlier).factor[:, self._allowed]
-        seeds = self._curve_points(self.choices[:: -(-len(self.choices) // _MOST_SEEDS)])
+        ruled_out = set(self.settings.rule_out)
+        allowed = np.flatnonzero([name not in ruled_out for name in self.variables])
+        factor = _remaining(covariance, self.earlier).factor[:, allowed]
+        stride = -(-len(self.choices) // _MOST_SEEDS)
+        seeds = np.array([choice.loadings[allowed] for choice in self.choices[::stride]])
         return survey_curve(factor, alpha, seeds=seeds, progress=progress)
-
-    def front_position(self, choice: int | Choice, alpha: float | None = None) -> tuple[float, float]:
-        """The two objectives of a choice, to set it beside the continuous front."""
-        from mpfa.spca.objective import SparseProblem
-
-        chosen = self.choice(choice)
-        point = self._curve_points([chosen])
-        return -chosen.variance, float(SparseProblem(point, alpha).values(point)[0, 1])
 
     @cached_property
     def front(self) -> "Front":
@@ -189,25 +186,28 @@ class SparsePCA:
     def python_code(
         self, choice: int | Choice, /, source: str = "data.csv", *, example: str | None = None, **reader_options: Any
     ) -> str:
-        """The lines that reproduce a choice from the file `source`, or from a built-in example."""
+        """The lines that reproduce a choice from the file `source`, or from a built-in example.
+
+        The table's reading options are repeated. A result that is stored without its table must be given them.
+        """
         stages = [*self._earlier_stages, (self.settings, self.choice(choice).size)]
-        return export.python_code(stages, source, example, reader_options)
+        remembered = self._table.reading_options if self._table else {}
+        return export.python_code(stages, source, example, remembered | reader_options)
 
     @property
     def _complete(self) -> bool:
-        return self.sizes[-1] == len(self.variables) - len(self.settings.exclude)
-
-    @cached_property
-    def _allowed(self) -> Array:
-        ruled_out = set(self.settings.exclude)
-        return np.flatnonzero([name not in ruled_out for name in self.variables])
-
-    def _curve_points(self, choices: Iterable[Choice]) -> Array:
-        return np.array([choice.loadings[self._allowed] for choice in choices])
+        return self.sizes[-1] == len(self.variables) - len(self.settings.rule_out)
 
     @property
     def _earlier_stages(self) -> list[tuple[SparseSettings, int]]:
         return [(settings, choice.size) for settings, choice in self._accepted]
+
+    def _own(self, choice: Choice) -> Choice:
+        """Compared by value, since either side may have been pickled."""
+        own = self.choice(choice.size) if choice.size in self.sizes else None
+        if own is None or own.variables != choice.variables or not math.isclose(own.variance, choice.variance):
+            raise InputError("This choice belongs to another result. Ask that result, or give a size instead.")
+        return own
 
     def _keeping(self, share: float) -> Choice:
         if isinstance(share, bool) or not isinstance(share, Real) or not 0 < share <= 1:
@@ -239,8 +239,8 @@ def sparse_pca(
     center: bool = True,
     scale: bool = True,
     max_variables: int = 100,
-    include: str | Iterable[str] = (),
-    exclude: str | Iterable[str] = (),
+    force_in: str | Iterable[str] = (),
+    rule_out: str | Iterable[str] = (),
     accepted: Iterable[int] = (),
     progress: Progress | None = None,
     **reader_options: Any,
@@ -249,17 +249,17 @@ def sparse_pca(
 
     `source` is a path, an array, a data frame or a `Table`; `reader_options` go to `read_table`. Samples are centred
     and scaled to unit variance unless told otherwise, and a covariance matrix is used as given. Variables named in
-    `include` are in every choice and those in `exclude` in none. `accepted` gives the sizes of earlier components,
+    `force_in` are in every choice and those in `rule_out` in none. `accepted` gives the sizes of earlier components,
     found under the same settings: `accepted=[5]` asks for the second component, after a first of 5 variables.
     """
-    settings = SparseSettings(center, scale, max_variables, as_names(include), as_names(exclude))
+    settings = SparseSettings(center, scale, max_variables, as_names(force_in), as_names(rule_out))
     sizes = list(accepted) if isinstance(accepted, Iterable) else [accepted]
     if len(sizes) >= MOST_COMPONENTS:
         raise InputError(f"There can be at most {MOST_COMPONENTS} components.")
     result = _analyse(read_table(source, **reader_options), settings, (), _stage(progress, 0, len(sizes) + 1))
     for done, size in enumerate(sizes, start=1):
         stage = _stage(progress, done, len(sizes) + 1)
-        result = result.accept(size, include=settings.include, exclude=settings.exclude, progress=stage)
+        result = result.accept(size, force_in=settings.force_in, rule_out=settings.rule_out, progress=stage)
     return result
 
 
@@ -270,21 +270,21 @@ def _analyse(
     progress: Progress | None,
 ) -> SparsePCA:
     variables = tuple(table.variables[index] for index in kept_columns(table))
-    limit, include, exclude = settings.constraints(variables)
+    limit, force_in, rule_out = settings.constraints(variables)
     earlier = [choice for _, choice in accepted]
     covariance = table_covariance(table, settings.center, settings.scale)
     total = float(covariance.diagonal.sum())
     covariance = _remaining(covariance, earlier)
     if covariance.diagonal.max() <= 0:
         raise InputError("The accepted components leave no variance unexplained, so there is no further one.")
-    if np.delete(covariance.diagonal, exclude).max() <= 0:
+    if np.delete(covariance.diagonal, rule_out).max() <= 0:
         raise InputError("The variables that are not ruled out have no variance left to explain. Rule out fewer.")
     leading = float(covariance.spectrum.values[0])
-    components, bounds = best_components(covariance, limit, include, exclude, progress or _silent)
+    components, bounds = best_components(covariance, limit, force_in, rule_out, progress or _silent)
     baseline = Baseline(variables, total, leading, sum(choice.variance for choice in earlier), len(earlier) + 1)
     choices = tuple(
         Choice(size, component.variance, float(bound), component, baseline)
-        for size, (component, bound) in enumerate(zip(components, bounds, strict=True), start=max(1, len(include)))
+        for size, (component, bound) in enumerate(zip(components, bounds, strict=True), start=max(1, len(force_in)))
     )
     return SparsePCA(
         variables=variables,

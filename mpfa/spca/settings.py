@@ -16,8 +16,8 @@ class SparseSettings:
     center: bool = True
     scale: bool = True
     max_variables: int = 100
-    include: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
+    force_in: tuple[str, ...] = ()
+    rule_out: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_count("max_variables", self.max_variables, 1)
@@ -26,25 +26,25 @@ class SparseSettings:
                 raise InputError(f"{name} must be True or False.")
             object.__setattr__(self, name, bool(getattr(self, name)))
         object.__setattr__(self, "max_variables", int(self.max_variables))
-        excluded = set(self.exclude)
-        if both := [name for name in self.include if name in excluded]:
+        ruled_out = set(self.rule_out)
+        if both := [name for name in self.force_in if name in ruled_out]:
             raise InputError(f"{listed(both)} cannot be both forced in and ruled out. Choose one.")
-        if len(self.include) > self.max_variables:
-            forced = counted(len(self.include), "variable")
+        if len(self.force_in) > self.max_variables:
+            forced = counted(len(self.force_in), "variable")
             raise InputError(f"{forced} are forced in, but at most {self.max_variables} may be kept. Allow more.")
 
     def constraints(self, variables: Sequence[str]) -> tuple[int, list[int], list[int]]:
         """The largest size, and the positions of the variables forced in and of those ruled out."""
         positions = {name: position for position, name in enumerate(variables)}
-        if unknown := [name for name in (*self.include, *self.exclude) if name not in positions]:
+        if unknown := [name for name in (*self.force_in, *self.rule_out) if name not in positions]:
             raise InputError(
                 f"Cannot force in or rule out {listed(unknown)}: not a variable here, or a constant one. "
                 f"The variables are {listed(variables)}."
             )
-        if len(self.exclude) == len(variables):
+        if len(self.rule_out) == len(variables):
             raise InputError("Every variable is ruled out. Allow at least one.")
-        limit = min(self.max_variables, len(variables) - len(self.exclude))
-        return limit, sorted(positions[name] for name in self.include), [positions[name] for name in self.exclude]
+        limit = min(self.max_variables, len(variables) - len(self.rule_out))
+        return limit, sorted(positions[name] for name in self.force_in), [positions[name] for name in self.rule_out]
 
 
 def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
@@ -52,7 +52,7 @@ def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
     if isinstance(names, str):
         return (names,)
     if not isinstance(names, Iterable):
-        raise InputError(f"include and exclude take a list of variable names, not {names!r:.40}.")
+        raise InputError(f"force_in and rule_out take a list of variable names, not {names!r:.40}.")
     return tuple(dict.fromkeys(map(str, names)))
 
 

@@ -42,10 +42,10 @@ class Component:
 
 @numerical_work
 def best_components(
-    covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int], progress: Progress
+    covariance: Covariance, limit: int, force_in: Sequence[int], rule_out: Sequence[int], progress: Progress
 ) -> tuple[list[Component], Array]:
-    """The best component found for each size from max(1, len(include)) to `limit`, and the upper bounds."""
-    search = _Search(covariance, limit, include, exclude)
+    """The best component found for each size from max(1, len(force_in)) to `limit`, and the upper bounds."""
+    search = _Search(covariance, limit, force_in, rule_out)
     progress(0.05, "Comparing the variables")
     order = len(search.variables)
     companions = search.scan(int(_FULL_SCAN_WORK / (order * search.covariance.entry_cost)))
@@ -58,10 +58,10 @@ def best_components(
 
 @numerical_work
 def quick_components(
-    covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int]
+    covariance: Covariance, limit: int, force_in: Sequence[int], rule_out: Sequence[int]
 ) -> list[Component]:
     """The same sizes from a narrower search and without bounds, for work that is repeated on many resamples."""
-    search = _Search(covariance, limit, include, exclude)
+    search = _Search(covariance, limit, force_in, rule_out)
     search.run(search.scan(_QUICK_SCAN_ROWS), QUICK)
     return search.components()
 
@@ -69,15 +69,15 @@ def quick_components(
 class _Search:
     """The problem in working form: forced variables first, ruled-out ones gone, and the largest variance 1."""
 
-    def __init__(self, covariance: Covariance, limit: int, include: Sequence[int], exclude: Sequence[int]) -> None:
-        free = np.setdiff1d(np.arange(len(covariance.diagonal)), [*include, *exclude])
-        self.variables = np.concatenate([np.array(include, int), free])
-        if include or exclude:
+    def __init__(self, covariance: Covariance, limit: int, force_in: Sequence[int], rule_out: Sequence[int]) -> None:
+        free = np.setdiff1d(np.arange(len(covariance.diagonal)), [*force_in, *rule_out])
+        self.variables = np.concatenate([np.array(force_in, int), free])
+        if force_in or rule_out:
             covariance = covariance.subset(self.variables)
         self.unit = max(float(covariance.diagonal.max()), 0.0) or 1.0
         self.covariance = covariance.divided(self.unit)
         self.single = covariance.divided(self.unit, np.float32)
-        self.forced = len(include)
+        self.forced = len(force_in)
         self.sizes = range(max(1, self.forced), limit + 1)
         self.best: dict[int, Component] = {}
 

@@ -12,7 +12,7 @@ import numpy as np
 from mpfa.arrays import Array, Progress
 from mpfa.errors import InputError
 from mpfa.spca.choices import Choice, percent
-from mpfa.spca.covariance import Covariance, sample_covariance
+from mpfa.spca.covariance import sample_covariance
 from mpfa.spca.preparation import fit_scaling
 from mpfa.spca.settings import SparseSettings, check_count
 from mpfa.spca.solver import Component, quick_components
@@ -34,16 +34,12 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """Variance for each of `sizes`, averaged over the folds, on the rows held out and on those used for fitting.
-
-    `leading_held_out` is the held-out variance of the component that may use every variable.
-    """
+    """Variance for each of `sizes`, averaged over the folds, on the rows held out and on those used for fitting."""
 
     sizes: range
     held_out: Array
     standard_error: Array
     training: Array
-    leading_held_out: float
     folds: int
 
     @property
@@ -71,8 +67,9 @@ class Stability:
     _variables: tuple[str, ...]
     _counts: dict[int, dict[int, int]]
 
-    def frequencies(self, size: int) -> dict[str, float]:
+    def frequencies(self, size: int | Choice) -> dict[str, float]:
         """The share of resamples that chose each variable, most frequent first. Those never chosen are left out."""
+        size = size.size if isinstance(size, Choice) else size
         if size not in self._counts:
             raise InputError(
                 f"There is no size {size!r:.40}. Sizes run from {min(self._counts)} to {max(self._counts)}."
@@ -81,7 +78,7 @@ class Stability:
         return {self._variables[index]: count / self.resamples for index, count in ranked}
 
     def sentence(self, choice: Choice) -> str:
-        frequencies = self.frequencies(choice.size)
+        frequencies = self.frequencies(choice)
         doubtful = [name for name in choice.variables if frequencies.get(name, 0.0) < _RELIABLE]
         doubtful.sort(key=lambda name: frequencies.get(name, 0.0))
         often = f"in at least {percent(_RELIABLE)} of {self.resamples:,} resamples"
@@ -101,13 +98,13 @@ def cross_validate(samples: Array, recipe: Recipe, folds: int, seed: int, progre
     held_out, training = [], []
     for fold, rows in enumerate(parts):
         progress(fold / folds, f"Fold {fold + 1} of {folds}")
-        components, covariance, unseen = _refit(np.delete(samples, rows, axis=0), samples[rows], recipe)
+        components, unseen = _refit(np.delete(samples, rows, axis=0), samples[rows], recipe)
         scores = [unseen[:, component.support] @ component.loadings for component in components]
-        held_out.append(np.square([*scores, unseen @ covariance.spectrum.vectors[0]]).mean(axis=1))
+        held_out.append(np.square(scores).mean(axis=1))
         training.append([component.variance for component in components])
     means = np.average(held_out, axis=0, weights=[len(rows) for rows in parts])
     errors = np.std(held_out, axis=0, ddof=1) / np.sqrt(folds)
-    return CrossValidation(_sizes(recipe), means[:-1], errors[:-1], np.mean(training, axis=0), float(means[-1]), folds)
+    return CrossValidation(_sizes(recipe), means, errors, np.mean(training, axis=0), folds)
 
 
 def bootstrap(samples: Array, recipe: Recipe, resamples: int, seed: int, progress: Progress) -> Stability:
@@ -129,12 +126,12 @@ def _generator(seed: int) -> np.random.Generator:
 
 
 def _sizes(recipe: Recipe) -> range:
-    limit, include, _ = recipe.settings.constraints(recipe.variables)
-    return range(max(1, len(include)), limit + 1)
+    limit, force_in, _ = recipe.settings.constraints(recipe.variables)
+    return range(max(1, len(force_in)), limit + 1)
 
 
-def _refit(training: Array, unseen: Array, recipe: Recipe) -> tuple[list[Component], Covariance, Array]:
-    """The components of the training rows, their matrix, and the unseen rows less what earlier components predict."""
+def _refit(training: Array, unseen: Array, recipe: Recipe) -> tuple[list[Component], Array]:
+    """The components of the training rows, and the unseen rows less what earlier components predict."""
     scaling = fit_scaling(training, recipe.settings.center, recipe.settings.scale)
     covariance, unseen = sample_covariance(scaling.apply(training)), scaling.apply(unseen)
     for settings, size in recipe.earlier:
@@ -143,4 +140,4 @@ def _refit(training: Array, unseen: Array, recipe: Recipe) -> tuple[list[Compone
             slopes = covariance.products(accepted.support[None], accepted.loadings[None])[0] / accepted.variance
             unseen -= np.outer(unseen[:, accepted.support] @ accepted.loadings, slopes)
             covariance = covariance.deflated(accepted.dense(len(recipe.variables)))
-    return quick_components(covariance, *recipe.settings.constraints(recipe.variables)), covariance, unseen
+    return quick_components(covariance, *recipe.settings.constraints(recipe.variables)), unseen

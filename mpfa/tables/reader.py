@@ -90,12 +90,14 @@ def _read(source: Any, options: ReadOptions, findings: Findings, shown: int) -> 
     if not len(layout.body.rows):
         raise TableError("The table has no rows of numbers; check the file, or the header option.", "header")
     if square := find_square(layout, guesses, options, notes):
-        return _matrix(square, layout, names, options, findings)
-    wanted = wanted_columns(names, [guess.role == "variable" for guess in guesses], options)
-    roles = final_roles(layout.body, guesses, wanted)
-    findings.columns = tuple(map(Column, names, roles, (guess.numeric for guess in guesses)))
-    notes += _role_notes(layout, findings.columns, guesses)
-    return build_data_table(layout, findings.columns, options, findings)
+        table = _matrix(square, layout, names, options, findings)
+    else:
+        wanted = wanted_columns(names, [guess.role == "variable" for guess in guesses], options)
+        roles = final_roles(layout.body, guesses, wanted)
+        findings.columns = tuple(map(Column, names, roles, (guess.numeric for guess in guesses)))
+        notes += _role_notes(layout, findings.columns, guesses)
+        table = build_data_table(layout, findings.columns, options, findings)
+    return dataclasses.replace(table, reading_options=options.to_dict())
 
 
 def _describe(layout: Layout, findings: Findings, shown: int) -> tuple[list[str], list[Guess]]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from mpfa.arrays import Array
 from mpfa.errors import InputError
@@ -22,7 +22,10 @@ class TableError(InputError):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """Finite numbers with names: samples by variables, or a symmetric matrix. `notes` holds every guess made."""
+    """Finite numbers with names: samples by variables, or a symmetric matrix.
+
+    `notes` holds every guess made, and `reading_options` the keywords with which `read_table` gives the table again.
+    """
 
     values: Array
     variables: tuple[str, ...]
@@ -32,6 +35,7 @@ class Table:
     notes: tuple[str, ...] = ()
     filled_cells: int = 0
     dropped_rows: int = 0
+    reading_options: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Table: {self.summary}>"

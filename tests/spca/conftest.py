@@ -23,9 +23,9 @@ def as_table():
 def exhaustive():
     """The best variance of one size, over every support."""
 
-    def best(matrix, size, include=(), exclude=()):
-        free = [index for index in range(len(matrix)) if index not in (*include, *exclude)]
-        supports = np.array([[*include, *others] for others in itertools.combinations(free, size - len(include))])
+    def best(matrix, size, force_in=(), rule_out=()):
+        free = [index for index in range(len(matrix)) if index not in (*force_in, *rule_out)]
+        supports = np.array([[*force_in, *others] for others in itertools.combinations(free, size - len(force_in))])
         return np.linalg.eigvalsh(matrix[supports[:, :, None], supports[:, None, :]])[:, -1].max()
 
     return best

@@ -47,9 +47,10 @@ def test_the_python_lines_reproduce_a_choice_from_a_file(tmp_path, planted):
     path = tmp_path / "it's data.csv"
     pd.DataFrame(planted(30, 6, 3), columns=["a'b", 'c"', "d\\", "e", "f", "g"]).to_csv(path, index=False)
     table = read_table(path, exclude=["g"])
-    result = sparse_pca(table, scale=np.False_, max_variables=np.int64(4), include="a'b").accept(2, exclude=["d\\"])
-    choice = run(result.python_code(3, str(path), exclude=["g"], version=1))["choice"]
+    result = sparse_pca(table, scale=np.False_, max_variables=np.int64(4), force_in="a'b").accept(2, rule_out=["d\\"])
+    choice = run(result.python_code(3, str(path)))["choice"]
     assert choice.named_loadings == result.choice(3).named_loadings and choice.sentence == result.choice(3).sentence
+    assert result.with_table(None).python_code(3, exclude=["g"], version=1) == result.python_code(3)
 
 
 def test_the_python_lines_reproduce_an_example(wine):

@@ -74,13 +74,13 @@ def test_a_slightly_indefinite_matrix_is_used_as_given(as_table, exhaustive):
 
 def test_a_forced_variable_counts_even_when_it_adds_nothing(as_table):
     matrix = [[1, 0.9, 0], [0.9, 1, 0], [0, 0, 0.5]]
-    result = sparse_pca(as_table(matrix, "covariance"), include="v2")
+    result = sparse_pca(as_table(matrix, "covariance"), force_in="v2")
     assert [choice.variance for choice in result.choices] == pytest.approx([0.5, 1, 1.9])
     assert result.choice(3).named_loadings == pytest.approx({"v0": 0.5**0.5, "v1": 0.5**0.5, "v2": 0})
 
 
 def test_constraints_on_wide_data(as_table, planted):
-    result = sparse_pca(as_table(planted(60, 400, 8)), include=["v399"], exclude=["v0"], max_variables=10)
+    result = sparse_pca(as_table(planted(60, 400, 8)), force_in=["v399"], rule_out=["v0"], max_variables=10)
     assert set(result.choice(8).variables) == {"v399", *(f"v{index}" for index in range(1, 8))}
 
 
@@ -140,11 +140,22 @@ def test_a_result_without_its_table_is_small_and_can_have_it_back(as_table, plan
 
 
 def test_the_front_is_traced_on_request_and_starts_at_the_full_component(wine):
-    result = sparse_pca(wine.table, exclude=["proline"])
+    result = sparse_pca(wine.table, rule_out=["proline"])
     objectives = result.front.sample(50).objectives
-    assert objectives[objectives[:, 0].argmin()] == pytest.approx(result.front_position(12), rel=1e-6)
-    loadings = np.delete(result.choice(4).loadings, result.variables.index("proline"))
-    assert result.front_position(4, 20)[1] == pytest.approx(np.logaddexp(20 * loadings, -20 * loadings).sum() / 20)
+    others = np.delete(wine.table.values, result.variables.index("proline"), axis=1)
+    assert -objectives[:, 0].min() == pytest.approx(np.linalg.eigvalsh(np.corrcoef(others.T))[-1], rel=1e-6)
+
+
+def test_a_small_spread_around_a_large_mean_is_kept(planted, as_table):
+    values = planted(40, 6, 3).round(2) * 100 // 1 / 64
+    far, near = sparse_pca(as_table(values + 2.0**40)), sparse_pca(as_table(values))
+    assert far.choice(3).variance == pytest.approx(near.choice(3).variance, rel=1e-7)
+
+
+def test_exclude_leaves_a_column_unread_and_rule_out_only_unchosen(wine):
+    columns = dict(zip(wine.variables, wine.table.values.T, strict=True))
+    assert sparse_pca(columns, exclude=["ash"]).total_variance == pytest.approx(12)
+    assert sparse_pca(columns, rule_out=["ash"]).total_variance == pytest.approx(13)
 
 
 def test_progress_rises(wine):
@@ -161,17 +172,19 @@ def test_progress_rises(wine):
         (lambda wine: wine.choice(share=90), "such as 0.9"),
         (lambda wine: wine.choice(share=float("nan")), "such as 0.9"),
         (lambda wine: wine.choice(3, share=0.5), "not both"),
+        (lambda wine: wine.accept(5).scores(wine.choice(5)), "another result"),
+        (lambda wine: wine.compare(sparse_pca(wine.table, force_in="ash").choice(3), 5), "another result"),
         (lambda wine: wine.compare(1, 2, 3, 4, 5), "1 to 4"),
         (lambda wine: sparse_pca(wine.table, max_variables=0), "max_variables"),
         (lambda wine: sparse_pca(wine.table, max_variables=3).choice(4), "Raise max_variables"),
         (lambda wine: sparse_pca(wine.table, max_variables=3).choice(share=0.9), "keeps only 55%"),
         (lambda wine: sparse_pca(wine.table, scale="no"), "True or False"),
-        (lambda wine: sparse_pca(wine.table, include=["sugar"]), "'sugar'"),
-        (lambda wine: sparse_pca(wine.table, include=3), "list of variable names"),
-        (lambda wine: sparse_pca(wine.table, include="ash", exclude="ash"), "both"),
-        (lambda wine: sparse_pca(wine.table, include=["ash", "hue"]).choice(1), "forced in"),
-        (lambda wine: sparse_pca(wine.table, include=["ash", "hue"], max_variables=1), "Allow more"),
-        (lambda wine: sparse_pca(wine.table, exclude=wine.variables), "Every variable"),
+        (lambda wine: sparse_pca(wine.table, force_in=["sugar"]), "'sugar'"),
+        (lambda wine: sparse_pca(wine.table, force_in=3), "list of variable names"),
+        (lambda wine: sparse_pca(wine.table, force_in="ash", rule_out="ash"), "both"),
+        (lambda wine: sparse_pca(wine.table, force_in=["ash", "hue"]).choice(1), "forced in"),
+        (lambda wine: sparse_pca(wine.table, force_in=["ash", "hue"], max_variables=1), "Allow more"),
+        (lambda wine: sparse_pca(wine.table, rule_out=wine.variables), "Every variable"),
         (lambda wine: sparse_pca(example_table("spca-3x3")).scores(1), "need the samples"),
         (lambda wine: example_table("iris"), "Choose one of"),
     ],

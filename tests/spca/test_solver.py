@@ -36,18 +36,18 @@ def test_small_problems_match_exhaustive_search(as_table, exhaustive, seed, samp
     generator = np.random.default_rng(seed)
     values = generator.standard_normal((samples, order)) * np.exp(generator.standard_normal(order) * (seed % 3))
     shuffled = generator.permutation(order).tolist()
-    include, exclude = shuffled[:forced], shuffled[forced:][:ruled_out]
+    force_in, rule_out = shuffled[:forced], shuffled[forced:][:ruled_out]
     result = sparse_pca(
-        as_table(values), scale=False, include=[f"v{i}" for i in include], exclude=[f"v{i}" for i in exclude]
+        as_table(values), scale=False, force_in=[f"v{i}" for i in force_in], rule_out=[f"v{i}" for i in rule_out]
     )
     matrix = np.cov(values.T)
     assert result.sizes == range(max(1, forced), order - ruled_out + 1)
     for choice in result.choices:
-        best = exhaustive(matrix, choice.size, include, exclude)
+        best = exhaustive(matrix, choice.size, force_in, rule_out)
         assert choice.proven and choice.variance == pytest.approx(best, rel=1e-9)
         assert choice.upper_bound >= best * (1 - 1e-12)
         assert choice.loadings @ matrix @ choice.loadings == pytest.approx(choice.variance)
-        assert {f"v{i}" for i in include} <= set(choice.variables) and not choice.loadings[exclude].any()
+        assert {f"v{i}" for i in force_in} <= set(choice.variables) and not choice.loadings[rule_out].any()
 
 
 def hard_matrices():

@@ -15,7 +15,7 @@ def test_leaving_one_out_matches_ordinary_pca_done_by_hand(as_table, planted, co
         loadings = np.linalg.eigh(np.corrcoef(training.T))[1][:, -component]
         squares.append(((values[row] - training.mean(axis=0)) / training.std(axis=0, ddof=1) @ loadings) ** 2)
     checked = sparse_pca(as_table(values), accepted=[4] * (component - 1)).cross_validate(12)
-    assert checked.held_out[-1] == pytest.approx(np.mean(squares)) == checked.leading_held_out
+    assert checked.held_out[-1] == pytest.approx(np.mean(squares))
     assert checked.standard_error[-1] == pytest.approx(np.std(squares, ddof=1) / np.sqrt(12))
 
 
@@ -50,7 +50,7 @@ def test_the_seed_decides_and_progress_is_reported(wine):
 def test_columns_that_are_constant_in_a_resample(as_table, scale, order):
     values = np.zeros((6, order))
     values[0] = np.arange(1, order + 1)
-    result = sparse_pca(as_table(values), scale=scale, include="v0")
+    result = sparse_pca(as_table(values), scale=scale, force_in="v0")
     assert np.isfinite(result.cross_validate(6).held_out).all()
     assert result.stability(10).frequencies(2)["v0"] == 1
 

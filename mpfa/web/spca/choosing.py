@@ -111,7 +111,7 @@ def every_choice(result: SparsePCA) -> Values:
     suggestion = result.suggestion
     return {
         "first": result.sizes[0],
-        "available": len(result.variables) - len(result.settings.exclude),
+        "available": len(result.variables) - len(result.settings.rule_out),
         "suggestion": {"size": suggestion.size, "reason": suggestion.reason},
         "choices": choices,
         "ticks": tick_names(names),

@@ -101,17 +101,17 @@ def _is_hard(analysis: Analysis, *_: object) -> bool:
 @cached(slow=_is_hard)
 def analysed(analysis: Analysis) -> SparsePCA:
     """The choices, without the table."""
-    include, exclude = analysis.include, analysis.exclude
+    force_in, rule_out = analysis.include, analysis.exclude
     if analysis.accepted:
         earlier, size = _with_table(analysis.previous), analysis.accepted[-1].size
-        return earlier.accept(size, include=include, exclude=exclude, progress=report_progress).with_table(None)
+        return earlier.accept(size, force_in=force_in, rule_out=rule_out, progress=report_progress).with_table(None)
     return sparse_pca(
         _table(analysis.source),
         center=analysis.center,
         scale=analysis.scale,
         max_variables=analysis.largest,
-        include=include,
-        exclude=exclude,
+        force_in=force_in,
+        rule_out=rule_out,
         progress=report_progress,
     ).with_table(None)
 
