@@ -45,7 +45,7 @@ THOROUGH = Effort(
 """For objectives that evaluate many points at once."""
 
 MODEST = Effort(
-    cloud=200, starts=8, probes=10, branches=10, margin=0.05, patience=1.0, retreat=math.inf, tie=1e-6,
+    cloud=1000, starts=8, probes=16, branches=10, margin=0.05, patience=0.1, retreat=math.inf, tie=1e-6,
     bracket=1e-2, slack=0.01, skeleton=1e-5, newton=1e-8, checks=1, rounds=2,
 )  # fmt: skip
 """For objectives that are called one point at a time."""

@@ -68,6 +68,9 @@ class Pointwise:
     def __init__(self, geometry: Geometry, objective: Any, name: str) -> None:
         self.geometry = geometry
         self.problem = _as_pymanopt(geometry, objective, name)
+        self._is_euclidean = callable(objective) or (
+            isinstance(objective, Objective) and not (objective.riemannian_gradient or objective.riemannian_hessian)
+        )
         point = geometry.unflatten(geometry.random_points(np.random.default_rng(0), 1)[0])
         if np.size(self.problem.cost(point)) != 1:
             raise InputError(f"{name} returns an array. An objective must return one number.")
@@ -94,9 +97,17 @@ class Pointwise:
 
     def _hessian_images(self, point: Array, basis: Array) -> Array:
         geometry = self.geometry
+        shaped, vectors = geometry.unflatten(point), geometry.unflatten(basis)
+        if self.has_hessian and self._is_euclidean:
+            # pymanopt's own conversion would evaluate the gradient again for every vector.
+            gradient, convert = (
+                self.problem.euclidean_gradient(shaped),
+                geometry.manifold.euclidean_to_riemannian_hessian,
+            )
+            images = [convert(shaped, gradient, self.problem.euclidean_hessian(shaped, each), each) for each in vectors]
+            return geometry.flatten(np.array(images))
         if self.has_hessian:
-            shaped = geometry.unflatten(point)
-            return np.array([np.ravel(self.problem.riemannian_hessian(shaped, v)) for v in geometry.unflatten(basis)])
+            return geometry.flatten(np.array([self.problem.riemannian_hessian(shaped, each) for each in vectors]))
         # This leaves out a term that is linear in the gradient, and so cancels on the curve that is traced.
         step = _DIFFERENCE_STEP * np.sqrt(geometry.reach(point[None])[0])
         ahead, behind = (self._gradients(geometry.exp(point, sign * step * basis)) for sign in (1, -1))

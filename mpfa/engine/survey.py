@@ -113,6 +113,8 @@ class _Search:
                 inward = descend(curve.problem, merit, ends.points[end], curve.tally, tolerance=1e-7)
                 self.grow(inward.points, inward.values, inside[end], np.inf)
         self.grow(*ends, bounds, np.inf)
+
+    def from_local_minima(self, extremes: Extremes) -> None:
         for minima, angle in zip(extremes.local, (0, QUARTER_TURN), strict=True):
             self.grow(*minima, np.full(len(minima.points), float(angle)), self.effort.margin)
 
@@ -154,8 +156,8 @@ class _Search:
             gap = widths.index(widest)
             self.probe(edges[[2 * gap]], sides[[gap]].mean(axis=1), sharpness=8 / widest)
 
-    def answer(self, witnesses: Cloud) -> float:
-        """Probe from known points that are ahead of the front. Returns the largest lead that remains."""
+    def answer(self, witnesses: Cloud) -> None:
+        """Probe from known points that are ahead of the front."""
         untried = np.ones(len(witnesses.points), bool)
         for _ in range(self.effort.branches):
             leads = -self.envelope.lag(witnesses.values) * untried
@@ -164,7 +166,6 @@ class _Search:
                 break
             untried[best] = False
             self.probe(witnesses.points[[best]], witnesses.values[[best]], sharpness=200)
-        return float(-self.envelope.lag(witnesses.values).min())
 
 
 def _single_point(curve: Curve, point: Array) -> Branch:
@@ -179,7 +180,11 @@ def _search(curve: Curve, cloud: Cloud, extremes: Extremes, progress: Progress) 
     if np.isfinite(search.effort.retreat):
         search.bridge()
     seen = [extremes.ends, cloud, *([search.probe_across(cloud)] if search.effort.probes else [])]
-    lead = search.answer(Cloud(*map(np.concatenate, zip(*seen, strict=True))))
+    witnesses = Cloud(*map(np.concatenate, zip(*seen, strict=True)))
+    search.answer(witnesses)
+    # These come last, since tied minima can be many enough to use up the branches.
+    search.from_local_minima(extremes)
+    lead = -search.envelope.lag(witnesses.values).min()
     if not search.envelope.branches:
         raise InputError(
             f"No curve of trade-offs could be followed from the minimum at {describe(extremes.ends.points[0])}. "

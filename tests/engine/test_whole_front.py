@@ -30,6 +30,16 @@ def test_random_polynomials_match_brute_force(seed):
     assert_whole(random_problem(seed))
 
 
+@pytest.mark.parametrize("seed", range(6, 9))
+def test_so_do_the_same_polynomials_as_plain_python_functions(seed):
+    problem = random_problem(seed)
+    objectives = [
+        mpfa.Objective(lambda x, f=f: f.value(x[None])[0], lambda x, f=f: f.derivatives(x[None])[1][0])
+        for f in problem.objectives
+    ]
+    assert_whole(mpfa.Problem(problem.manifold, *objectives), brute_force_front(problem.values, problem.geometry.size))
+
+
 def test_the_brute_force_comparison_sees_what_a_weighted_sum_misses():
     problem = mpfa.get_problem("problem3")
     swept = mpfa.trace(problem, method="paper", mu_range=(0, 50), anchors=500).sample(2000).objectives
