@@ -27,7 +27,9 @@ MOST_DOTS = 2000
 
 _QUICK_BYTES = 100_000
 _QUICK_CELLS = 200_000
-_QUICK_VARIABLES = 20
+_QUICK_VARIABLES = 128
+_LONG_PROOFS = range(21, 31)
+"""With this many variables every size is proven, which takes seconds on a made-up matrix such as a projection."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,10 @@ def _is_large(analysis: Analysis, *_: object) -> bool:
 
 
 def _is_hard(analysis: Analysis, *_: object) -> bool:
-    return _is_large(analysis) or outline(analysis.source).shape[1] > _QUICK_VARIABLES
+    table = outline(analysis.source)
+    variables = table.shape[1]
+    long_proof = table.kind == "covariance" and variables in _LONG_PROOFS
+    return _is_large(analysis) or variables > _QUICK_VARIABLES or long_proof
 
 
 @cached(slow=_is_hard)
@@ -133,7 +138,7 @@ def dots(analysis: Analysis) -> Dots:
     used = {name for choice in (*result.earlier, *result.choices) for name in choice.variables}
     columns = [index for index, name in enumerate(result.variables) if name in used]
     return Dots(
-        prepared_samples(table, analysis.center, analysis.scale)[np.ix_(rows, columns)],
+        prepared_samples(table, analysis.center, analysis.scale)[rows[:, None], columns],
         {result.variables[index]: position for position, index in enumerate(columns)},
         [table.row_names[row] if table.row_names else f"Sample {row + 1}" for row in rows],
         {name: [levels[row] for row in rows] for name, levels in table.labels.items()},

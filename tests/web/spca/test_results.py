@@ -23,6 +23,9 @@ def array_file(values):
 def test_a_small_table_needs_no_job_and_a_large_one_does():
     with deferring():
         assert choosing.analyse({"example": "wine"})["available"] == 13
+        assert choosing.analyse({"example": "breast-cancer"})["available"] == 30
+        with pytest.raises(Deferred):
+            choosing.analyse(uploaded(array_file(np.eye(25))))
         with pytest.raises(Deferred):
             choosing.analyse(uploaded(array_file(np.random.default_rng(0).random((50, 2000)))))
 
