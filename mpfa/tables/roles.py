@@ -16,6 +16,7 @@ from mpfa.tables.truth import true_false_columns
 
 _MOST_CLASSES = 30
 _LEAST_SERIAL = 100
+_SAMPLE_ROWS = 1000
 _PERSON = "subject|patient|participant|respondent"
 _THING = f"{_PERSON}|sample|specimen|case|row|record|serial|customer|client|employee|student|account|order|invoice"
 # Names that mean an identifier whatever the values, and names that do if no value repeats.
@@ -60,7 +61,7 @@ def is_counter(values: Array) -> bool:
 def guess_roles(body: Grid, written: Sequence[str], row_names: bool | None) -> list[Guess]:
     numbers, words = holds_number(body.states).sum(axis=0).tolist(), (body.states == TEXT).sum(axis=0).tolist()
     guesses: list[Guess] = []
-    binary = set(true_false_columns(body))
+    binary = set(true_false_columns(body.take(slice(_SAMPLE_ROWS))))
     named, leading = False, row_names is not False
     counters = _counters(body, written) if leading else set()
     for column, name in enumerate(written):
