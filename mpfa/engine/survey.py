@@ -143,7 +143,7 @@ class _Search:
 
     def bridge(self) -> None:
         """Probe the middle of each gap that a branch was left in, the widest first."""
-        envelope, tried = self.envelope, set()
+        envelope, tried = self.envelope, set[float]()
         while 0 < len(envelope.branches) < self.effort.branches:
             paths = [(envelope.branches[branch].track.path, ends) for branch, *ends in envelope.stretches()]
             edges = np.concatenate([path.at(np.array(ends))[:, :-1] for path, ends in paths])[1:-1]
