@@ -74,7 +74,7 @@ def _print_table(front: Front, samples: int) -> None:
     for index, ((f1, f2), mu, point) in enumerate(zip(sampled.objectives, sampled.mu, sampled.points, strict=True)):
         if index and sampled.segment[index] != sampled.segment[index - 1]:
             print(f"{'(break)':>13}")
-        print(f"{f1:13.7g} {f2:13.7g} {mu:11.4g} ", *(f"{value:8.4f}" for value in point))
+        print(f"{f1:13.7g} {f2:13.7g} {mu:11.4g} ", *(f"{value:z8.4f}" for value in point))
 
 
 def run(arguments: argparse.Namespace) -> None:

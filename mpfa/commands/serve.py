@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from mpfa.errors import InputError
 
-HELP = "run the dashboard"
+HELP = "Run the dashboard."
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from mpfa.errors import InputError
 
-HELP = "run background jobs for a dashboard that uses Redis"
+HELP = "Run background jobs for a dashboard that uses Redis."
 
 
 def add_arguments(parser: ArgumentParser) -> None:
