@@ -201,7 +201,13 @@
     enable(problem, tolerance, method, weights) {
       const hasFormulas = problem !== "own" && !problem.startsWith("spca");
       const noRange = method !== "paper" || weights !== "own";
-      return [problem !== "own", hasFormulas ? "block" : "none", tolerance !== "off", method !== "paper", noRange, noRange];
+      const noCount = Array(3).fill(tolerance !== "off");
+      return [problem !== "own", hasFormulas ? "block" : "none", ...noCount, method !== "paper", noRange, noRange];
+    },
+
+    step(_fewer, _more, anchors, least, most) {
+      const change = dash_clientside.callback_context.triggered_id === "explore-more" ? 1 : -1;
+      return Math.min(most, Math.max(least, anchors + change));
     },
 
     count: (anchors, drawing, tolerance) => (tolerance !== "off" && drawing ? drawing.anchors : anchors).toLocaleString("en"),

@@ -97,7 +97,7 @@ def update_study(*controls: Any) -> list[Any]:
     values = _checked(_STUDY, controls[:-1], controls[-1])
     subject, settings = views.studied(values)
     view = views.convergence(subject, settings)
-    formulas = [ui.formula_text(f"f_{index} = {latex}") for index, latex in enumerate(subject.problem().latex or (), 1)]
+    formulas = [ui.typeset(f"f_{index} = {latex}") for index, latex in enumerate(subject.problem().latex or (), 1)]
     usual = [f"{weight:g}" for weight in usual_weights(subject)]
     return [values, view.on_manifold, view.in_objectives, view.time, ui.alert(view.notes), *formulas, *usual]
 

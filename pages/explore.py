@@ -28,7 +28,7 @@ dash.register_page(
 
 _VALUES = ("problem", "f1", "f2", "space", "variables", "n", "tolerance", "scheme", "method", "weights", "low", "high")
 _STAGE_TEXTS = ("latex-f1", "latex-f2", "description", "caption", "facts")
-_DRAWING_TEXTS = ("error", "solves", "time", "range", "notes", "legend")
+_DRAWING_TEXTS = ("error", "solves", "time", "spending", "range", "notes", "legend")
 
 
 def layout(**query: Any) -> html.Div:
@@ -63,11 +63,11 @@ def update(request: Any, shown: Any) -> list[Any]:
     texts: list[Any] = [no_update] * len(_STAGE_TEXTS)
     if not shown or (subject_of(before), before["colour"]) != (subject, values["colour"]):
         scenery = {"path": found.path, "front": found.front, "solid": found.solid, "subject": repr(subject)}
-        formulas = [ui.formula_text(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1)]
+        formulas = [ui.typeset(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1)]
         texts = [*formulas, found.description, found.caption, [fact(*each) for each in found.facts]]
     legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"]])
     data = {**drawn.data, "anchors": drawn.anchors, **address_parts(values)}
-    costs = [drawn.error, drawn.solves, drawn.time]
+    costs = [drawn.error, drawn.solves, drawn.time, drawn.spending]
     return [
         values,
         data,
@@ -140,8 +140,16 @@ clientside_callback(
     ClientsideFunction("explore", "enable"),
     Output("explore-own", "hidden"),
     Output("explore-edit", "display"),
-    *(Output(f"explore-{name}", "disabled") for name in ("n", "weights", "low", "high")),
+    *(Output(f"explore-{name}", "disabled") for name in ("n", "fewer", "more", "weights", "low", "high")),
     *(Input(f"explore-{name}", "value") for name in ("problem", "tolerance", "method", "weights")),
+)
+clientside_callback(
+    ClientsideFunction("explore", "step"),
+    Output("explore-n", "value"),
+    Input("explore-fewer", "n_clicks"),
+    Input("explore-more", "n_clicks"),
+    *(State("explore-n", name) for name in ("value", "min", "max")),
+    prevent_initial_call=True,
 )
 clientside_callback(
     ClientsideFunction("explore", "count"),

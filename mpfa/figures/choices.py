@@ -102,4 +102,5 @@ def map_figure(result: SparsePCA, size: int) -> Figure:
         | {"tickfont": {"color": INK, "size": 11}}
         | (crowded if len(names) > MOST_NAMED else {})
     )
-    return figure([cells], xaxis=size_axis(result.sizes), yaxis=up, shapes=[size_frame(size)])
+    dragging = "zoom" if len(names) > MOST_NAMED else False
+    return figure([cells], xaxis=size_axis(result.sizes), yaxis=up, shapes=[size_frame(size)], dragmode=dragging)

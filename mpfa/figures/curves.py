@@ -8,7 +8,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.front import Front
-from mpfa.engine.results import Samples
+from mpfa.engine.results import Fold, Samples
 from mpfa.figures.marks import Trace, broken, dots, joined, line
 from mpfa.figures.theme import INK, MUTED, PURPLE, SCHEME_COLOURS
 
@@ -112,11 +112,16 @@ def reference_trace(reference: Samples, place: Place) -> Trace:
 
 
 def branch_traces(front: Front, place: Place) -> list[Trace]:
-    """Dominated stretches, faintly, and the folds."""
+    """The folds on the front and, faintly, the dominated stretches with theirs."""
     traces = []
     if stretches := front.dominated():
         traces.append(line(joined(map(place, stretches)), "Dominated", MUTED, 1.75, opacity=0.55, legendrank=6))
-    if folds := front.folds:
-        spots = Spots(np.array([fold.point for fold in folds]), np.array([fold.objectives for fold in folds]))
-        traces.append(dots(place(spots), "Folds", PURPLE, 12 if len(folds) < 7 else 8, "diamond", legendrank=5))
+    if beaten := [fold for fold in front.folds if not fold.on_front]:
+        traces.append(dots(place(_spots(beaten)), None, MUTED, 7, "diamond", outline=None, opacity=0.7))
+    if folds := [fold for fold in front.folds if fold.on_front]:
+        traces.append(dots(place(_spots(folds)), "Folds", PURPLE, 12 if len(folds) < 7 else 8, "diamond", legendrank=5))
     return traces
+
+
+def _spots(folds: Sequence[Fold]) -> Spots:
+    return Spots(np.array([fold.point for fold in folds]), np.array([fold.objectives for fold in folds]))

@@ -21,7 +21,7 @@ from mpfa.figures.curves import (
     skipped,
 )
 from mpfa.figures.marks import SKIPPED, Trace, dots, joined, labels, line
-from mpfa.figures.theme import FAINT, INK, MUTED, PAPER, PURPLE, Figure, figure
+from mpfa.figures.theme import FAINT, MUTED, PAPER, PURPLE, Figure, figure
 
 AXES = ("f₁ (lower is better)", "f₂ (lower is better)")
 
@@ -140,7 +140,9 @@ def _jumps(front: Front) -> list[Trace]:
     if not jumps:
         return []
     sides = np.array([[jump.start, jump.end] for jump in jumps])
-    words = [f"jump at μ = {jump.mu:.3g}\u2003" for jump in jumps]
     ends = dots(sides.reshape(-1, 2), "Jump", PURPLE, 17, "square-open", legendrank=3)
     ends["marker"]["line"]["width"] = 2
-    return [ends, labels(sides.mean(axis=1), words, INK, "bottom left")]
+    middles, first = sides.mean(axis=1), front.reference(3).objectives[:, 0]
+    has_room = middles[:, 0] - first.min() > 0.4 * np.ptp(first)
+    words = labels(middles, [f"\u2003jump at μ = {jump.mu:.3g}\u2003" for jump in jumps])
+    return [ends, words | {"textposition": ["bottom left" if room else "top right" for room in has_room]}]

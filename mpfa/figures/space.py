@@ -77,12 +77,13 @@ def _sphere(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[
     traces = [
         _surface(view, _on_sphere(np.linspace(-90, 90, 31), around), colouring, _SURFACE_RADIUS),
         line(0.987 * joined([*parallels, *meridians]), None, FAINT, width=0.9),
-        line(joined(np.outer([0.99, 1.09], tip) for tip in tips), None, MUTED, width=1),
-        labels(1.16 * tips, words),
+        line(joined(np.outer([0.99, 1.05], tip) for tip in tips), None, MUTED, width=1),
+        # plotly draws new words at half size in a trace that it reuses, and it reuses traces by their uid.
+        labels(1.11 * tips, words) | {"uid": "axes" + "".join(words).encode().hex()},
     ]
     axis = {"visible": False, "range": [-_REACH, _REACH]}
     camera = {"eye": dict(zip("xyz", eye.tolist(), strict=True)), "projection": {"type": "orthographic"}}
-    size = {"aspectmode": "manual", "aspectratio": dict.fromkeys("xyz", 2.15)}
+    size = {"aspectmode": "manual", "aspectratio": dict.fromkeys("xyz", 2.24)}
     scene = {"xaxis": axis, "yaxis": axis, "zaxis": axis, "camera": camera, **size}
     return traces, {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}
 
@@ -95,8 +96,8 @@ def _facing(target: Array) -> Array:
 
 
 def _ranges(view: View) -> list[dict[str, Any]]:
-    centres = np.zeros(2) if view.spherical else view.centre
-    radius = 1.2 if view.spherical else view.radius
+    is_whole = view.spherical and not view.is_close_up
+    centres, radius = (np.zeros(2), 1.2) if is_whole else (view.centre, view.radius)
     return [
         {"title": {"text": name}, "range": [centre - radius, centre + radius], "visible": bool(name)}
         for name, centre in zip(view.axes, centres.tolist(), strict=True)
@@ -109,7 +110,9 @@ def _square(view: View) -> dict[str, Any]:
 
 
 def _circle(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
-    rows = _on_sphere(np.zeros(1), np.linspace(0, 360, 361))[0, :, :2]
+    reach = 2 * view.radius if view.is_close_up else np.pi
+    angles = np.arctan2(view.centre[1], view.centre[0]) + np.linspace(-reach, reach, 361)
+    rows = np.column_stack([np.cos(angles), np.sin(angles)])
     if colouring is None:
         return [line(rows, None, SURFACE, width=14), line(rows, None, FAINT, width=1)], _square(view)
     marker = {"size": 20, "color": numbers(colouring.on(view, rows)), **colouring.scale}
@@ -136,7 +139,10 @@ def _plane(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[s
 
 
 def _box(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
-    axes = {f"{letter}axis": {**axis, "nticks": 5} for letter, axis in zip("xyz", _ranges(view), strict=True)}
-    scene = {**axes, "aspectmode": "cube", "camera": {"eye": {"x": 0.85, "y": -1.6, "z": 0.85}, "center": {"z": -0.15}}}
+    axes = {
+        f"{letter}axis": {**axis, "nticks": 5, "gridcolor": FAINT}
+        for letter, axis in zip("xyz", _ranges(view), strict=True)
+    }
+    scene = {**axes, "aspectmode": "cube", "camera": {"eye": {"x": 1.0, "y": -1.9, "z": 1.0}, "center": {"z": -0.15}}}
     traces = [{**_surface(view, _level_grid(view), colouring), "opacity": 0.6}] if colouring else []
     return traces, {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}

@@ -71,7 +71,7 @@ def arrow(rows: Array, head: float) -> Trace:
     return line(1.004 * joined([rows, np.array([tip - back + side, tip, tip - back - side])]), None, INK, 3)
 
 
-def globe(facing: Array, zoom: float = 1.14, height: Height | None = None) -> Figure:
+def globe(facing: Array, zoom: float = 1.09, height: Height | None = None) -> Figure:
     """The sphere, seen from above the point `facing`. With a `height`, it is painted from low to high."""
     chart = space_figure(view_of(facing[None], spherical=True), Colouring("", height) if height else None)
     surface, grid, *_axes = chart["data"]

@@ -9,6 +9,7 @@ from mpfa.arrays import Array
 from mpfa.figures.curves import Located
 from mpfa.figures.theme import escape
 
+_SHORT_ARC = 0.5
 _NO_BREAK = "\u00a0"
 _LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -36,6 +37,11 @@ class View:
     @property
     def dimensions(self) -> int:
         return len(self.basis)
+
+    @property
+    def is_close_up(self) -> bool:
+        """Whether only the part of a circle around a short path is shown."""
+        return self.spherical and self.radius < 1
 
     def project(self, points: Array) -> Array:
         rows = (points.reshape(-1, self.variables) - self.origin) @ self.basis.T
@@ -76,11 +82,11 @@ def view_of(points: Array, spherical: bool, names: Sequence[str] | None = None) 
         basis, kept = _main_directions(points - origin)
         axes = ("u₁", "u₂", "u₃")
     rows = (points - origin) @ basis.T
-    if spherical:
-        return View(True, basis, origin, axes, rows.mean(axis=0), 1.0, kept)
     centre, extent = (rows.min(axis=0) + rows.max(axis=0)) / 2, float(np.ptp(rows, axis=0).max())
     is_point = extent <= 1e-7 * np.abs(points).max() + 1e-12
-    return View(False, basis, origin, axes, centre, 1.0 if is_point else 0.7 * extent, kept)
+    if spherical and (count > 2 or is_point or extent > _SHORT_ARC):
+        return View(True, basis, origin, axes, rows.mean(axis=0), 1.0, kept)
+    return View(spherical, basis, origin, axes, centre, 1.0 if is_point else 0.7 * extent, kept)
 
 
 def _main_directions(rows: Array) -> tuple[Array, float]:

@@ -12,7 +12,6 @@ from mpfa.web.settings import MEGABYTE, settings
 _GRAPH_CONFIG = {
     "showSendToCloud": False,
     "displaylogo": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "resetCameraLastSave3d"],
     "toImageButtonOptions": {"filename": "mpfa", "scale": 2},
 }
 
@@ -86,12 +85,15 @@ def advanced(*children: Any, title: str = "Advanced", open: bool = False) -> htm
     return html.Details([summary, html.Div(list(children), className="advanced-body")], className="advanced", open=open)
 
 
-def graph(id: str, label: str, figure: Figure | None = None, height: str | None = None, **props: Any) -> html.Div:
-    """A chart that fills its card. `label` describes it to screen readers."""
+def graph(
+    id: str, label: str, figure: Figure | None = None, height: str | None = None, zooms: bool = False, **props: Any
+) -> html.Div:
+    """A chart that fills its card. `label` describes it to screen readers, and `zooms` adds a button to zoom out."""
+    buttons = ["resetScale2d", "toImage"] if zooms else ["toImage"]
     chart = dcc.Graph(
         id=id,
         figure=figure or empty_figure(""),
-        config={**_GRAPH_CONFIG, **props.pop("config", {})},  # type: ignore[arg-type]
+        config={**_GRAPH_CONFIG, "modeBarButtons": [buttons], **props.pop("config", {})},  # type: ignore[arg-type]
         responsive=True,
         style={"height": "100%"},
         **props,
@@ -125,13 +127,15 @@ def alert(words: str | Sequence[str], kind: Literal["notice", "warning", "error"
 
 
 def formula(latex: str, id: str | None = None) -> html.Div:
-    """Typeset mathematics, by the MathJax that Dash ships. To change it, send `formula_text` to the id's children."""
-    text = dcc.Markdown(formula_text(latex), mathjax=True, **_identified(id))
-    return html.Div(text, className="formula", tabIndex=0, role="math", **_aria(label="Formula"))
+    """Mathematics, by the MathJax that Dash ships. To change it, send `typeset` to the id's children."""
+    return html.Div(
+        typeset(latex), className="formula", tabIndex=0, role="math", **_aria(label="Formula"), **_identified(id)
+    )
 
 
-def formula_text(latex: str) -> str:
-    return f"$\\displaystyle {latex}$" if latex else ""
+def typeset(latex: str) -> html.Div:
+    """The key makes React start afresh. MathJax replaces the text that React holds, so an update would not show."""
+    return html.Div(dcc.Markdown(f"$\\displaystyle {latex}$" if latex else "", mathjax=True), key=latex)
 
 
 def prose(markdown: str, id: str | None = None) -> dcc.Markdown:

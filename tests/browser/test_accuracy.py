@@ -44,6 +44,14 @@ def test_the_page_opens_on_its_results(new_page, server, scheme, assert_accessib
     assert_fits_phone(page)
 
 
+def test_formulas_follow_the_problem(page):
+    open_page(page)
+    expect(page.locator("#accuracy-latex-f1 mjx-assistive-mml")).to_contain_text("100")
+    page.get_by_role("textbox", name="Problem", exact=True).click()
+    page.get_by_role("option", name="Problem 3").click()
+    expect(page.locator("#accuracy-latex-f1 mjx-assistive-mml")).to_contain_text("sin")
+
+
 def test_a_range_can_be_edited_refused_reloaded_and_reset(page):
     open_page(page)
     cell, highest = page.locator("#accuracy-problem2-paper-hermite"), page.get_by_label("Problem 2: highest weight")

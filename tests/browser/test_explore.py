@@ -237,6 +237,65 @@ def test_own_problem_and_its_errors(page):
     expect(page.locator("#explore-value-mu")).to_have_text("any")
 
 
+def test_formulas_follow_the_problem(page):
+    visit(page)
+    choose_problem(page, "Problem 3")
+    expect(page.locator("#explore-latex-f1 mjx-assistive-mml")).to_contain_text("sin")
+    choose_problem(page, "Problem 2")
+    expect(page.locator("#explore-latex-f1 mjx-assistive-mml")).to_contain_text("100")
+
+
+def test_a_sphere_after_a_box_has_no_perspective(page):
+    visit(page, "?v=1&problem=own&space=euclidean&f1=x1^2%2Bx2^2%2Bx3^2&f2=(x1-1)^2%2Bx2^2%2Bx3^2")
+    choose_problem(page, "Curved path")
+    page.wait_for_function(f"() => {PLOT.format('path')}.data.some(trace => trace.type === 'mesh3d')")
+    frames(page)
+    assert page.evaluate(f"{SCENE}.getCamera().projection.type") == "orthographic"
+
+
+def test_buttons_add_and_remove_one_anchor(page):
+    visit(page, "?v=1&n=3")
+    for _ in range(2):
+        page.get_by_role("button", name="One anchor fewer").click()
+    anchors_drawn(page, 2)
+    page.get_by_role("button", name="One anchor more").click()
+    anchors_drawn(page, 3)
+    searching, placing, anchors = numbers(page.locator("#explore-spending").inner_text())
+    assert (searching + placing, anchors) == (int(page.locator("#explore-solves").inner_text()), 3)
+
+
+def test_charts_and_scrubber_fit_a_laptop_and_come_first_on_a_phone(new_page, server, assert_fits_phone):
+    page = new_page(server.url, width=1366, height=768)
+    visit(page, "?v=1&problem=problem1")
+    expect(page.locator(".explore-scrubber")).to_be_in_viewport(ratio=1)
+    assert_fits_phone(page)
+    assert page.locator("#explore-front").bounding_box()["y"] < page.locator("#explore-n").bounding_box()["y"]
+
+
+def test_a_finger_scrolls_the_page_over_a_flat_chart(browser, server):
+    with browser.new_context(base_url=server.url, viewport={"width": 390, "height": 844}, has_touch=True) as context:
+        page = context.new_page()
+        visit(page, "?v=1&problem=problem2")
+        touch = context.new_cdp_session(page)
+        x, y = marker(page, "path")
+        for kind, shift in [("touchStart", 0), ("touchMove", 30), ("touchMove", 60), ("touchMove", 90)]:
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y - shift}]})
+            frames(page)
+        page.wait_for_function("() => scrollY > 30")
+
+
+def test_sphere_stays_whole_as_it_slides_under_the_header(new_page, server):
+    page = new_page(server.url, height=700)
+    visit(page)
+    page.evaluate("scrollBy(0, document.getElementById('explore-path').getBoundingClientRect().top + 100)")
+    frames(page)
+    box = page.locator("#explore-path").bounding_box()
+    lower_part = box | {"y": 100, "height": box["y"] + box["height"] - 100}
+    before = page.screenshot(clip=lower_part)
+    page.locator(".header").evaluate("header => header.style.visibility = 'hidden'")
+    assert page.screenshot(clip=lower_part) == before
+
+
 def test_twenty_variables_run_as_a_job_and_are_projected(page):
     visit(page, "?v=1&problem=own&variables=20&f1=x1&f2=x20&at=50")
     expect(page.locator("#explore-caption")).to_contain_text("Projected from 20 variables")
@@ -266,7 +325,7 @@ def test_bad_link_falls_back_and_says_so(page):
     visit(page, "?v=1&n=1e9&problem=../x&scheme=geodesic")
     expect(page.get_by_text("'n' must be a whole number from 2 to 200")).to_be_visible()
     anchors_drawn(page, 10)
-    expect(page.locator("#explore-legend")).to_contain_text("Geodesic")
+    assert page.evaluate(f"{PLOT.format('front')}.data.some(trace => trace.name === 'Geodesic')")
 
 
 def test_downloads_hold_the_front(page):
@@ -280,7 +339,8 @@ def test_downloads_hold_the_front(page):
     table = np.genfromtxt(download("csv"), delimiter=",", names=True)
     assert len(table) == 1000
     assert np.allclose([table["f1"], table["f2"]], curved(table["x1"], table["x2"], table["x3"]))
-    assert len(mpfa.Front.load(download("npz")).anchors) == 10
+    page.get_by_text("Advanced").click()
+    assert len(mpfa.Front.load(download("for Python")).anchors) == 10
 
 
 @pytest.mark.parametrize(

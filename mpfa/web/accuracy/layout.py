@@ -51,8 +51,9 @@ def accuracy_page(values: Values, notes: list[str]) -> html.Div:
     ]
     page = ui.page(
         "Check the paper, live",
-        "MPFA solves a few points exactly, the anchors, and draws the curve between them. How far is that curve from "
-        "the truth? Every figure here but the published ones is computed on this server.",
+        "The method of Liu, Absil and Chen's paper solves a few points exactly, the anchors, and draws the curve "
+        "between them. How far is that curve from the truth? Every figure here but the published ones is computed "
+        "on this server.",
         ui.alert(notes, "warning"),
         _table_card(values),
         *_convergence(values),
@@ -88,7 +89,7 @@ def _table_card(values: Values) -> html.Section:
 
 
 def _chart(name: str, title: str, hint: str, *before: Any) -> html.Section:
-    chart = ui.graph(f"accuracy-{name}", title, empty_figure("Nothing measured yet"), _HEIGHT)
+    chart = ui.graph(f"accuracy-{name}", title, empty_figure("Nothing measured yet"), _HEIGHT, zooms=True)
     return ui.card(
         *before, chart, title=title, hint=hint, actions=_export(name, title.lower()), className="accuracy-chart"
     )

@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import dcc, get_relative_path, html
 
 from mpfa.figures.curves import SCHEME_NAMES
 from mpfa.figures.theme import empty_figure
@@ -17,25 +17,28 @@ from mpfa.web.explore.words import scientific
 
 Values = dict[str, Any]
 
-_HEIGHT = "clamp(21rem, 100vh - 33rem, 44rem)"
-_CHART_CONFIG = {"modeBarButtons": [["toImage"]]}
-
 
 def explore_page(values: Values, notes: list[str]) -> html.Div:
-    page = ui.page(
-        "Two goals, every best compromise",
-        "When improving one goal costs the other, the best compromises form a curve: the Pareto front.",
+    tour = dcc.Link("New to this? Take the tour.", href=get_relative_path("/learn/conflict"))
+    stage = [
         ui.alert(notes, "warning"),
-        _settings(values),
+        _formulas(values),
         status("explore"),
         ui.columns(_path_card(values), _front_card(values)),
         html.Ul(id="explore-legend", className="explore-legend", **_label("Legend")),
         _scrubber(values),
-        html.Div(id="explore-notes"),
+    ]
+    page = ui.page(
+        "Two goals, every best compromise",
+        ["When improving one goal costs the other, the best compromises form a curve: the Pareto front. ", tour],
+        _problem(values),
+        html.Div([_tuning(values), html.Div(id="explore-notes")], className="stack explore-tuning"),
+        html.Div(html.Div(stage, className="stack explore-stage"), className="explore-main"),
         ui.card(
             html.Div(html.P("Nothing is traced yet."), id="explore-facts", className="explore-facts"),
             title="What this front shows",
             actions=dcc.Link(["Measure the accuracy", ui.icon("arrow-right")], href="", id="explore-accuracy"),
+            className="explore-findings",
         ),
         html.Div(
             [
@@ -45,7 +48,6 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
             ],
             hidden=True,
         ),
-        actions=_costs(),
     )
     page.className = "page explore"  # type: ignore[attr-defined]
     return page
@@ -78,64 +80,76 @@ def _number(name: str, values: Values, **props: Any) -> dmc.NumberInput:
 
 
 def _costs() -> html.Div:
-    return ui.stats(
-        ui.stat(
-            "Error",
-            id="explore-error",
-            hint="An estimate of the largest distance between the drawn path and the true one, found by solving "
-            "exactly between the anchors.",
-        ),
-        ui.stat(
-            "Solves",
-            id="explore-solves",
-            hint="Points found by Newton's method: in the search for the whole front, as anchors, and to check the "
-            "error. Another scheme needs none.",
-        ),
+    error = (
+        "An estimate of the largest distance between the drawn path and the true one, found by solving exactly "
+        "between the anchors."
+    )
+    solves = "Points found exactly, by Newton's method. Joining the same anchors by another scheme needs no more."
+    stats = ui.stats(
+        ui.stat("Error", id="explore-error", hint=error),
+        ui.stat("Solves", id="explore-solves", hint=solves),
         ui.stat("Time", id="explore-time", hint="The time that those solves took when they were first made."),
+    )
+    return html.Div([stats, html.P(id="explore-spending", className="explore-aside")], className="explore-costs")
+
+
+def _problem(values: Values) -> html.Section:
+    problems = {**{name: entry.title for name, entry in CATALOGUE.items()}, OWN: "Your own problem…"}
+    return ui.card(
+        ui.control("Problem", _select("problem", values, problems)),
+        html.P(id="explore-description", className="explore-aside"),
+        className="explore-problem",
     )
 
 
-def _settings(values: Values) -> html.Section:
-    problems = {**{name: entry.title for name, entry in CATALOGUE.items()}, OWN: "Your own problem…"}
-    anchors = [
-        dmc.Slider(id="explore-n", value=values["n"], min=2, max=MOST_ANCHORS, updatemode="drag", thumbLabel="Anchors"),
-        html.Output(values["n"], id="explore-count"),
+def _anchors(values: Values) -> html.Div:
+    def step(name: str, sign: str) -> dmc.ActionIcon:
+        return dmc.ActionIcon(sign, id=f"explore-{name}", variant="default", **_label(f"One anchor {name}"))
+
+    slider = dmc.Slider(
+        id="explore-n", value=values["n"], min=2, max=MOST_ANCHORS, label=None, updatemode="drag", thumbLabel="Anchors"
+    )
+    count = html.Output(values["n"], id="explore-count")
+    return html.Div([slider, step("fewer", "−"), count, step("more", "+")], className="explore-anchors")
+
+
+def _tuning(values: Values) -> html.Section:
+    schemes = [
+        _segments("scheme", values, SCHEME_NAMES, **_label("Joined by")),
+        _switch("compare", values, "All three schemes"),
     ]
     return ui.card(
         ui.controls(
-            ui.control("Problem", _select("problem", values, problems), grow=1),
             ui.control(
                 "Anchors, N",
-                html.Div(anchors, className="explore-anchors"),
+                _anchors(values),
                 "The points that are solved exactly. The rest of the curve is filled in between them.",
-                grow=2,
             ),
             ui.control(
                 "Joined by",
-                _segments("scheme", values, SCHEME_NAMES),
+                html.Div(schemes, className="explore-schemes"),
                 "The scheme. Geodesic takes the shortest way from anchor to anchor. Blended smooths the corners. "
                 "Hermite also follows each anchor's velocity, and is the most accurate.",
             ),
             ui.control(
                 "Method",
                 _segments("method", values, {"arclength": "Whole front", "paper": "Paper's weights"}),
-                "Whole front walks along the curve itself, by arclength. The paper's method minimises f₁ + μ f₂ at "
-                "evenly spaced weights μ, and misses any part where the front is not convex.",
+                "Whole front walks along the curve itself, by arclength. The method of Liu, Absil and Chen's paper "
+                "minimises f₁ + μ f₂ at evenly spaced weights μ, and misses any part where the front is not convex.",
             ),
         ),
-        _own_problem(values),
-        html.Div(
-            [
-                html.Span("Minimise", className="muted"),
-                ui.formula("", id="explore-latex-f1"),
-                ui.formula("", id="explore-latex-f2"),
-                dmc.Button("Edit", id="explore-edit", variant="subtle", size="compact-sm", display="none"),
-            ],
-            className="explore-formulas",
-        ),
+        _costs(),
         _advanced(values),
-        className="explore-settings",
     )
+
+
+def _formulas(values: Values) -> html.Section:
+    parts = [
+        html.Span("Minimise", className="muted"),
+        html.Div([ui.formula("", id="explore-latex-f1"), ui.formula("", id="explore-latex-f2")]),
+        dmc.Button("Edit", id="explore-edit", variant="subtle", size="compact-sm", display="none"),
+    ]
+    return ui.card(_own_problem(values), html.Div(parts, className="explore-formulas"), className="explore-goals")
 
 
 def _own_problem(values: Values) -> html.Div:
@@ -181,15 +195,14 @@ def _advanced(values: Values) -> html.Details:
             ui.control("Highest weight μ", _number("high", values)),
         ),
         html.Div(id="explore-range", className="muted"),
+        _download("npz", "Save the curve for Python", "An NPZ file, which mpfa.Front.load opens"),
         open=values["tolerance"] != "off" or values["weights"] != "auto",
     )
 
 
 def _chart(name: str, label: str) -> html.Div:
     """assets/explore.js lays the marker over the chart, so that moving it redraws nothing."""
-    chart = ui.graph(
-        f"explore-{name}", label, empty_figure(f"The {name} will appear here."), height=_HEIGHT, config=_CHART_CONFIG
-    )
+    chart = ui.graph(f"explore-{name}", label, empty_figure(f"The {name} will appear here."))
     return html.Div(
         [chart, html.Span(id=f"explore-{name}-marker", className="explore-marker")], className="explore-chart"
     )
@@ -210,30 +223,29 @@ def _path_card(values: Values) -> html.Section:
         hint="Each point is one choice of the variables x. The line joins the best compromises, and each arrow shows "
         "where the path heads from an anchor. Drag to turn a sphere; choose f₁ or f₂ to colour it by that objective.",
         actions=[
-            _switch("compare", values, "All three schemes"),
+            html.Span("Colour", className="explore-aside"),
             _segments("colour", values, colours, size="xs", **_label("Colour by")),
-            dmc.ActionIcon(ui.icon("reset"), id="explore-reset", **reset),
+            dmc.Tooltip(dmc.ActionIcon(ui.icon("reset"), id="explore-reset", **reset), label="Reset the views"),
         ],
     )
 
 
-def _download(kind: str, words: str) -> dmc.Tooltip:
-    look = {"leftSection": ui.icon("download"), "variant": "default", "size": "compact-xs", "h": 28, "px": 8}
-    return dmc.Tooltip(dmc.Button(kind.upper(), id=f"explore-{kind}", **_label(words) | look), label=words)
+def _download(kind: str, name: str, words: str) -> dmc.Tooltip:
+    button = dmc.Button(name, id=f"explore-{kind}", leftSection=ui.icon("download"), variant="default", size="xs")
+    return dmc.Tooltip(button, label=words, events={"hover": True, "focus": True, "touch": False})
 
 
 def _front_card(values: Values) -> html.Section:
     return ui.card(
         _chart("front", "The Pareto front over the cloud of attainable values"),
-        html.P(id="explore-description", className="muted explore-caption"),
+        html.P("Each x gets two scores. The best form the lower left edge.", className="muted explore-caption"),
         className="explore-view",
         title="What they score",
         hint="The same points, by their two objectives. Other choices of x are grey. The front is their "
         "lower left edge: nothing attainable beats it on both objectives.",
         actions=[
             _switch("shade", values, "Shade what weights miss"),
-            _download("csv", f"Download {CSV_ROWS:,} points of the front as a CSV table"),
-            _download("npz", "Download the whole curve as an NPZ file, for mpfa.Front.load in Python"),
+            _download("csv", "CSV", f"{CSV_ROWS:,} points of the front, as a table for a spreadsheet"),
         ],
     )
 
@@ -259,7 +271,7 @@ def _scrubber(values: Values) -> html.Section:
             ui.stat("f₁", id="explore-value-f1"),
             ui.stat("f₂", id="explore-value-f2"),
             ui.stat("Weight μ", id="explore-value-mu", hint=weight),
-            ui.stat("x", id="explore-value-x"),
+            ui.stat("Point x", id="explore-value-x"),
         ),
         className="explore-scrubber",
     )

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from dash import html
 
+from mpfa.figures.curves import SCHEME_NAMES
 from mpfa.figures.marks import Trace
 from mpfa.figures.theme import DARK
 
@@ -14,6 +15,9 @@ def legend_entries(traces: Iterable[Trace]) -> list[html.Li]:
     for trace in traces:
         if "name" in trace:
             named.setdefault(trace["name"], trace)
+    if len(schemes := named.keys() & SCHEME_NAMES.values()) == 1:
+        (scheme,) = schemes
+        named[scheme] = named[scheme] | {"name": "Best compromises"}
     return [_entry(trace) for trace in sorted(named.values(), key=lambda trace: trace["legendrank"])]
 
 

@@ -50,6 +50,7 @@ class Drawing:
     error: str
     solves: str
     time: str
+    spending: str
     notes: list[str]
     weights: str
 
@@ -85,6 +86,11 @@ def traced(subject: Subject, settings: TraceSettings) -> Front:
 
 def _whole(subject: Subject) -> Front:
     return traced(subject, TraceSettings(anchors=10))
+
+
+@cached()
+def _search_solves(subject: Subject) -> int:
+    return surveyed(subject).cost.solves
 
 
 @cached()
@@ -131,6 +137,7 @@ def drawing(subject: Subject, settings: TraceSettings, compare: bool) -> Drawing
         error=words.scientific(front.estimated_error),
         solves=f"{front.cost.solves:,}",
         time=words.duration(front.cost.seconds),
+        spending=words.spending(front, _search_solves(subject)),
         notes=words.notes(front, others),
         weights="The weights run from {} to {}.".format(*map(words.weight, front.mu_range)) if front.mu_range else "",
     )

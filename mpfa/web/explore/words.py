@@ -38,6 +38,12 @@ def duration(seconds: float) -> str:
     return f"{1000 * seconds:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
 
 
+def spending(front: Front, searching: int) -> str:
+    """Why there are more solves than anchors. `searching` of them went into the search."""
+    rest, anchors = front.cost.solves - searching, _counted(len(front.anchors), "anchor")
+    return f"{searching:,} solves to search for the front, once, and {rest:,} to place and check {anchors}."
+
+
 def description(subject: Subject, front: Front) -> str:
     if is_single_point(front):
         return "The objectives do not conflict, so the front is a single point."
@@ -47,17 +53,19 @@ def description(subject: Subject, front: Front) -> str:
 
 
 def caption(view: View, front: Front) -> str:
-    """The view's own caption, and how to get closer to a path so short that the marker hides it."""
+    """The view's own caption, and a word on a path so short that the marker would hide it."""
     if not view.spherical or is_single_point(front):
         return view.caption
     points = front.reference(100).points
     degrees = math.degrees(front.geometry.dist(points[:1], points).max())
-    how = "drag a box" if view.dimensions == 2 else "scroll"
-    return view.caption + (f" The path spans only {degrees:.2g}°: {how} to zoom." if degrees < _SHORT_DEGREES else "")
+    if view.is_close_up:
+        return f"A close-up of the circle of allowed x. The path spans only {degrees:.2g}° of it."
+    is_hidden = view.dimensions == 3 and degrees < _SHORT_DEGREES
+    return view.caption + (f" The path spans only {degrees:.2g}°: scroll to zoom." if is_hidden else "")
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def facts(front: Front) -> list[tuple[str, str]]:
@@ -77,6 +85,7 @@ def facts(front: Front) -> list[tuple[str, str]]:
         words = "At a fold the weight μ stops and turns back. The whole-front method follows the curve round the turn."
         on_front = sum(fold.on_front for fold in front.folds)
         where = "" if on_front == len(front.folds) else f", {on_front or 'none'} on the front"
+        words += " Small grey diamonds mark those off the front." if where else ""
         found.append((_counted(len(front.folds), "fold") + where, words))
     if front.gaps:
         words = "The front breaks off and resumes elsewhere. Whatever lies between is unattainable, or beaten."

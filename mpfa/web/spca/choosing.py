@@ -11,7 +11,7 @@ from mpfa.spca import SparsePCA
 from mpfa.web import components as ui
 from mpfa.web.callbacks import computed
 from mpfa.web.spca.link import LARGEST_SIZE, Values, analysis_of, checked
-from mpfa.web.spca.parts import CHART_CONFIG, button, report_changes, stores
+from mpfa.web.spca.parts import button, report_changes, stores
 from mpfa.web.spca.pickers import picker
 from mpfa.web.spca.results import analysed, outline
 
@@ -51,7 +51,7 @@ def tradeoff_card() -> html.Section:
     out_of_reach = [html.Span(id="spca-out-of-reach", role="status"), button("", "further", id="spca-further")]
     suggestion = [button("Suggested", "suggested", id="spca-suggested"), html.Span(id="spca-reason")]
     return ui.card(
-        ui.graph("spca-tradeoff", "The share of variance kept for each number of variables", config=CHART_CONFIG),
+        ui.graph("spca-tradeoff", "The share of variance kept for each number of variables"),
         html.Div(
             [
                 ui.control("Keep at most this many variables", html.Div([slider, size], className="spca-size")),
@@ -74,7 +74,7 @@ def loadings_card(values: Values) -> html.Section:
         id="spca-largest", value=values["largest"], min=1, max=LARGEST_SIZE, allowDecimal=False, debounce=700
     )
     return ui.card(
-        ui.graph("spca-loadings", "The loading of each variable kept", config=CHART_CONFIG),
+        ui.graph("spca-loadings", "The loading of each variable kept"),
         ui.advanced(
             ui.controls(
                 picker("include", "Force in", "These are in every choice, as when you measure them anyway.", values),

@@ -31,8 +31,9 @@ def components_tab() -> html.Div:
 
 
 def some_names(choice: Choice) -> str:
-    names = short_names(choice.variables[:_MOST_NAMED], 40)
-    more = len(choice.variables) - len(names)
+    count = len(choice.variables)
+    names = short_names(choice.variables[: count if count <= _MOST_NAMED + 1 else _MOST_NAMED], 40)
+    more = count - len(names)
     return ", ".join(names) + (f" and {more:,} more" if more else "")
 
 

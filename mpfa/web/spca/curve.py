@@ -8,9 +8,10 @@ from dash import Output, State, html, no_update
 from mpfa.figures.curves import SCHEME_NAMES
 from mpfa.spca.objective import ALPHA_RANGE, default_alpha
 from mpfa.web import components as ui
+from mpfa.web.explore.words import scientific
 from mpfa.web.keys import key_for
 from mpfa.web.spca.link import MOST_ANCHORS, Values, analysis_of
-from mpfa.web.spca.parts import CHART_CONFIG, ZOOMING_CONFIG, answers, options, report_changes, section, stores, view
+from mpfa.web.spca.parts import answers, options, report_changes, section, stores, view
 from mpfa.web.spca.results import analysed, curve, curve_backdrops
 
 
@@ -43,14 +44,14 @@ def curve_tab(values: Values) -> html.Div:
     charts = ui.columns(
         section(
             "The continuous trade-off",
-            ui.graph("spca-front", "The continuous front with the choices marked", config=ZOOMING_CONFIG),
+            ui.graph("spca-front", "The continuous front with the choices marked", zooms=True),
             html.P(id="spca-front-caption", className="muted"),
             hint="Counting variables moves in steps. A smooth measure of how widely the loadings are spread gives a "
             "curve instead: the Pareto front. Its loadings are small but never zero; those of the choices are.",
         ),
         section(
             "The same path on the sphere",
-            ui.graph("spca-sphere", "The path of the loadings on the sphere", config=CHART_CONFIG),
+            ui.graph("spca-sphere", "The path of the loadings on the sphere"),
             html.P(id="spca-sphere-caption", className="muted"),
             hint="The squares of the loadings add up to 1, so every component is a point on a sphere. Drag to turn it.",
         ),
@@ -85,7 +86,7 @@ def show(values: Values, held: object) -> tuple[Any, ...] | str:
         drawn.traces,
         f"Auto: {default_alpha(available):.3g}",
         "Each square is a choice. Exact zeros cost some variance, so squares lie under the curve. "
-        f"Its estimated error is {drawn.error:.1e}, from {drawn.solves:,} solves.",
+        f"The curve's estimated error is {scientific(drawn.error)}, from {drawn.solves:,} solves.",
         seen_from.caption,
         ui.alert(drawn.notes),
     )

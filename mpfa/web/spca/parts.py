@@ -11,9 +11,6 @@ from mpfa.web import components as ui
 from mpfa.web.callbacks import computed, status
 from mpfa.web.spca.link import checked
 
-CHART_CONFIG = {"modeBarButtons": [["toImage"]]}
-ZOOMING_CONFIG = {"modeBarButtons": [["resetScale2d", "toImage"]]}
-
 
 def aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}

@@ -10,7 +10,7 @@ from mpfa.figures.theme import Figure
 from mpfa.spca import Choice, SparsePCA
 from mpfa.web import components as ui
 from mpfa.web.spca.link import Analysis, Values, analysis_of
-from mpfa.web.spca.parts import ZOOMING_CONFIG, answers, button, options, report_changes, section, stores, view
+from mpfa.web.spca.parts import answers, button, options, report_changes, section, stores, view
 from mpfa.web.spca.results import Dots, analysed, dots, nearest
 
 NO_LABEL = "(none)"
@@ -23,7 +23,7 @@ def samples_tab() -> html.Div:
         stores("labelling"),
         section(
             "How the samples score",
-            ui.graph("spca-scores", "The score of each sample", config=ZOOMING_CONFIG),
+            ui.graph("spca-scores", "The score of each sample", zooms=True),
             html.P(id="spca-scores-caption", className="muted"),
             hint="A score is a sample's value on the summary: its variables times their loadings, added up. Labels "
             "play no part in the choice, so groups that separate here really differ in these variables.",

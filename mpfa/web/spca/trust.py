@@ -10,7 +10,7 @@ from mpfa.spca import Choice, SparsePCA
 from mpfa.tables.table import counted
 from mpfa.web import components as ui
 from mpfa.web.spca.link import Analysis, Values, analysis_of
-from mpfa.web.spca.parts import CHART_CONFIG, answers, button, report_changes, section, view
+from mpfa.web.spca.parts import answers, button, report_changes, section, view
 from mpfa.web.spca.results import analysed, nearest, resampled
 
 QUESTIONS = ("Does it hold on new samples?", "Is the same set chosen again?")
@@ -30,14 +30,14 @@ def trust_tab() -> html.Div:
         section(
             QUESTIONS[0],
             html.P(id="spca-held-out-words", className="spca-finding"),
-            ui.graph("spca-held-out", "Variance in unseen and in fitted samples, by size", config=CHART_CONFIG),
+            ui.graph("spca-held-out", "Variance in unseen and in fitted samples, by size"),
             hint="Cross-validation: the scaling and the variables are fitted on four fifths of the samples and tried "
             "on the rest, five times over. The band is one standard error. A wide gap between the lines means luck.",
         ),
         section(
             QUESTIONS[1],
             html.P(id="spca-stability-words", className="spca-finding"),
-            ui.graph("spca-stability", "How often each variable is chosen", config=CHART_CONFIG),
+            ui.graph("spca-stability", "How often each variable is chosen"),
             hint="The bootstrap: the samples are drawn again with replacement, and the search is repeated. A short "
             "bar often means that a similar variable would do as well.",
         ),

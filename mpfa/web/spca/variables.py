@@ -9,7 +9,7 @@ from mpfa.figures.choices import MOST_MAPPED, MOST_NAMED, map_figure
 from mpfa.spca import Choice, SparsePCA
 from mpfa.web import components as ui
 from mpfa.web.spca.link import Values, analysis_of
-from mpfa.web.spca.parts import ZOOMING_CONFIG, answers, button, report_changes, section, stores, view
+from mpfa.web.spca.parts import answers, button, report_changes, section, stores, view
 from mpfa.web.spca.results import analysed, nearest
 
 
@@ -26,7 +26,7 @@ def variables_tab() -> html.Div:
         columnDefs=[
             {"field": "name", "headerName": "Variable", "flex": 2.4, "minWidth": 96, **wrapping},
             _number("loading", "Loading", ".3f", "The variable's weight in the summary"),
-            _number("part", "Part", ".1%", "The squared loading. These add up to 100%."),
+            _number("part", "Squared", ".1%", "The squared loading. These add up to 100%."),
             _number("enters", "Enters", "d", "The smallest size that keeps this variable"),
         ],
         rowData=[],
@@ -39,7 +39,7 @@ def variables_tab() -> html.Div:
         },
         style={"height": None},
     )
-    chart = ui.graph("spca-map", "Each variable's loading at each number of variables", config=ZOOMING_CONFIG)
+    chart = ui.graph("spca-map", "Each variable's loading at each number of variables", zooms=True)
     return ui.columns(
         section(
             "When each variable enters",

@@ -79,6 +79,30 @@ def test_numbers_in_words():
     assert [words.duration(each) for each in (0.0421, 1.26)] == ["42 ms", "1.3 s"]
 
 
+def test_a_short_arc_of_a_circle_is_shown_close_up():
+    stage, points = (
+        results.stage(Subject("problem1"), "f1"),
+        results.traced(Subject("problem1"), TraceSettings(10)).anchors.points,
+    )
+    lows, highs = np.transpose([stage.path["layout"][axis]["range"] for axis in ("xaxis", "yaxis")])
+    assert ((lows < points) & (points < highs)).all()
+    assert np.ptp(points, axis=0).max() > 0.5 * (highs - lows).max()
+    assert "close-up" in stage.caption
+
+
+def test_only_folds_on_the_front_stand_out():
+    def names(problem):
+        return {trace.get("name") for trace in results.stage(Subject(problem), "none").front["data"]}
+
+    assert "Folds" in names("problem3") - names("problem6")
+
+
+@pytest.mark.parametrize(("name", "side"), [("problem3", "bottom left"), ("problem6", "top right")])
+def test_a_jump_is_labelled_where_there_is_room(name, side):
+    words = results.drawing(Subject(name), TraceSettings(10, method="paper"), False).data["front"][-1]
+    assert words["textposition"] == [side]
+
+
 def test_a_short_path_says_how_to_zoom_and_has_a_cloud_in_view():
     stage = results.stage(Subject("spca-3x6"), "none")
     assert stage.caption.endswith("scroll to zoom.")

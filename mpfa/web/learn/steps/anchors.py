@@ -24,7 +24,7 @@ SETTINGS = BOWLS | {"method": "paper", "weights": OWN, "low": 0.3, "high": 1.8, 
 CLOSE_ENOUGH = 1e-8
 
 _MOST_STEPS = 12
-_ZOOM = 2.9
+_ZOOM = 2.8
 _RINGS = 0.55
 
 

@@ -30,7 +30,7 @@ def film() -> Film:
     errors = [largest_errors(SUBJECT, TraceSettings(count)) for count in COUNTS]
     truth = traced(SUBJECT, TraceSettings()).reference(_SAMPLES).points
     view = view_of(truth, spherical=True)
-    sphere = globe(truth.mean(axis=0) + [0, 0.16, -0.1], 1.55)
+    sphere = globe(truth.mean(axis=0) + [0, 0.16, -0.1], 1.49)
     sphere["data"].append(line(0.993 * truth, None, FAINT, 9))
     by_scheme = {scheme: np.array([each[scheme] for each in errors]) for scheme in SCHEME_ORDER}
     chart = order_figure(COUNTS, by_scheme, "Largest miss")
