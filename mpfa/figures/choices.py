@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mpfa.figures.marks import dots, line
+from mpfa.figures.marks import Trace, dots, line
 from mpfa.figures.selection import following, hover_names, name_axis, size_axis, size_frame, size_line, tick_names
 from mpfa.figures.theme import BLUE, DIVERGING, FAINT, GREEN, INK, PAPER, SKY, VERMILION, Figure, figure, packed
 from mpfa.spca import Choice, SparsePCA
@@ -37,7 +37,7 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = ()) -> F
     else:
         bounds = np.minimum([100 * choice.upper_bound / result.leading_variance for choice in choices], 100)
         outline = np.vstack([np.column_stack([sizes, bounds]), rows[::-1]])
-        fill = {"fill": "toself", "fillcolor": SKY, "opacity": 0.22, "hoverinfo": "skip", "legendrank": 2}
+        fill: Trace = {"fill": "toself", "fillcolor": SKY, "opacity": 0.22, "hoverinfo": "skip", "legendrank": 2}
         traces.insert(0, line(outline, "Could be missing", SKY, 0, **fill))
         top = min(bounds.max(), 1.6 * top)
     knee = dots(rows[[sizes.index(result.suggestion.size)]], "Suggested", GREEN, 24, "circle-open", hoverinfo="skip")

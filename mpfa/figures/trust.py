@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpfa.figures.marks import line
+from mpfa.figures.marks import Trace, line
 from mpfa.figures.selection import following, hover_names, name_axis, size_axis, size_line, tick_names
 from mpfa.figures.theme import BLUE, FAINT, MUTED, Figure, figure
 from mpfa.spca import Choice
@@ -21,7 +21,7 @@ def held_out_figure(validation: CrossValidation, total_variance: float, size: in
     )
     rows = np.column_stack([sizes, held_out])
     band = np.column_stack([[*sizes, *sizes[::-1]], [*(held_out + error), *(held_out - error)[::-1]]])
-    hover = {"customdata": list(sizes), "hovertemplate": "%{fullData.name}: <b>%{y:.3~g}%</b><extra></extra>"}
+    hover: Trace = {"customdata": list(sizes), "hovertemplate": "%{fullData.name}: <b>%{y:.3~g}%</b><extra></extra>"}
     traces = [
         line(band, None, BLUE, 0, fill="toself", fillcolor=BLUE, opacity=0.15),
         line(rows, "Unseen samples", BLUE, 2.5, **hover),

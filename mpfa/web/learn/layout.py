@@ -63,11 +63,11 @@ def _turns(current: str) -> html.Div:
     if index > 0:
         links.append(dcc.Link([ui.icon("arrow-left"), "Back"], href=_address(names[index - 1]), id="learn-back"))
     if index + 1 < len(names):
-        words = [f"Next: {STEPS[names[index + 1]].name}", ui.icon("arrow-right")]
+        words: list[Any] = [f"Next: {STEPS[names[index + 1]].name}", ui.icon("arrow-right")]
         links.append(dcc.Link(words, href=_address(names[index + 1]), id="learn-next", className="button-link"))
     else:
         links.append(dcc.Link("Try it on real data", href=get_relative_path("/sparse-pca"), className="button-link"))
-    keys = ["The ", html.Kbd("←"), " ", html.Kbd("→"), " keys"]
+    keys: list[Any] = ["The ", html.Kbd("←"), " ", html.Kbd("→"), " keys"]
     hints = [
         html.P([*keys, " change the step."], className="learn-keys"),
         html.P([*keys, " move the slider. ", html.Kbd("Esc"), " lets go."], className="learn-keys sliding"),

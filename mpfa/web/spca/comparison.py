@@ -92,7 +92,7 @@ def show(values: Values) -> tuple[Any, ...]:
     result = analysed(analysis_of(values))
     choice, pins = nearest(result, values["k"]), [nearest(result, pin).size for pin in values["pin"]]
     steps = compared(result, choice, pins)
-    cards = [
+    cards: list[html.Div | html.P] = [
         _step_card(step, before, step.choice.size == choice.size, step.choice.size in pins)
         for before, step in zip((None, *steps), steps, strict=False)
     ]

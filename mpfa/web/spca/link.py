@@ -139,7 +139,7 @@ def source_of(values: Values) -> Source:
     if not values["file"]:
         return Source(values["example"])
     # In the page's settings, `include` and `exclude` constrain the choices, not the columns that are read.
-    renamed = values | {"include": values["use"], "exclude": values["skip"], "columns": None}
+    renamed: Values = values | {"include": values["use"], "exclude": values["skip"], "columns": None}
     options = ReadOptions(**{field.name: renamed[field.name] for field in fields(ReadOptions)})
     return Source(None, find_upload(values["file"]), options)
 

@@ -38,7 +38,8 @@ def report(values: Values) -> str:
         "loadings": loadings_figure(choice),
         "map": map_figure(result, choice.size),
     }
-    scores_caption, checks = None, []
+    scores_caption = None
+    checks: list[tuple[str, ...]] = []
     if result.n_samples is not None:
         charts["scores"], scores_caption = scores_chart(analysis, result, choice, values["label"])
     if values["trust"] and not result.resampling_obstacle:

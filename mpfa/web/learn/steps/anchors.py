@@ -87,7 +87,7 @@ def _frames(found: Survey, anchors: Anchors, index: int, iterates: Array) -> Ite
         if count:
             is_last = count == len(iterates) - 1
             on_sphere += [
-                line(1.006 * np.vstack(moves[:count]), None, VERMILION, 4),
+                line(1.006 * moves[:count].reshape(-1, 3), None, VERMILION, 4),
                 spots(iterates[:count], VERMILION, 11),
             ]
             on_sphere.append(label(point, f"anchor {index + 2}" if is_last else f"Newton step {count}", 95, 10))

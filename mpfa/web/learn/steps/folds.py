@@ -66,7 +66,7 @@ def _walking(front: Front, path: Drawn) -> Iterator[Frame]:
     """The second half: about even strides along the curve, with a stop at each fold."""
     places, count = _places(path.points, path.mu), int(np.argmax(path.mu > _TOP))
     folds = sorted(int(np.linalg.norm(path.points - fold.point, axis=1).argmin()) for fold in front.folds)
-    strides = np.searchsorted(places[:count, 0], np.linspace(*places[[0, count - 1], 0], _STRIDES))
+    strides = np.searchsorted(places[:count, 0], np.linspace(places[0, 0], places[count - 1, 0], _STRIDES))
     strides[[np.abs(strides - fold).argmin() for fold in folds]] = folds
     for row, explore in zip(
         strides.tolist(), in_explore({"problem": _SUBJECT.name}, path.objectives[strides]), strict=True
@@ -97,7 +97,7 @@ def film() -> Film:
     front = traced(_SUBJECT, TraceSettings())
     samples = front.sample(4001)
     degrees = _places(samples.points, samples.mu)[:, 0]
-    path = Drawn(front.scheme, samples, np.unique(np.searchsorted(degrees, np.linspace(*degrees[[0, -1]], 271))))
+    path = Drawn(front.scheme, samples, np.unique(np.searchsorted(degrees, np.linspace(degrees[0], degrees[-1], 271))))
     raising, walking = list(_raising(front, path)), list(_walking(front, path))
     curve = [line(_places(path.points, path.mu), None, FAINT, 4)]
     low, high = path.objectives.min(axis=0) - 0.08, path.objectives.max(axis=0) + 0.08
