@@ -12,7 +12,7 @@
     return { ...layout, scene: { ...layout.scene, camera: scene.getCamera(), ...zoom } };
   };
 
-  // plotly would carry a box's perspective over to a sphere, so a scene of another kind is built afresh.
+  // plotly would carry a box's scale over to a sphere, so a scene of another kind is built afresh.
   const isOtherKind = (chart, layout) => {
     const [before, after] = [chart._fullLayout, layout].map((each) => each?.scene?.aspectmode);
     return before && after && before !== after;

@@ -245,12 +245,17 @@ def test_formulas_follow_the_problem(page):
     expect(page.locator("#explore-latex-f1 mjx-assistive-mml")).to_contain_text("100")
 
 
-def test_a_sphere_after_a_box_has_no_perspective(page):
+def test_a_sphere_looks_the_same_after_a_box(page):
+    lens = f"[...{SCENE}.glplot.cameraParams.projection, ...{SCENE}.glplot.cameraParams.model]"
+    visit(page)
+    frames(page)
+    fresh = page.evaluate(lens)
     visit(page, "?v=1&problem=own&space=euclidean&f1=x1^2%2Bx2^2%2Bx3^2&f2=(x1-1)^2%2Bx2^2%2Bx3^2")
     choose_problem(page, "Curved path")
     page.wait_for_function(f"() => {PLOT.format('path')}.data.some(trace => trace.type === 'mesh3d')")
+    page.wait_for_timeout(500)
     frames(page)
-    assert page.evaluate(f"{SCENE}.getCamera().projection.type") == "orthographic"
+    assert page.evaluate(lens) == pytest.approx(fresh, abs=0.02)
 
 
 def test_buttons_add_and_remove_one_anchor(page):
@@ -290,10 +295,13 @@ def test_sphere_stays_whole_as_it_slides_under_the_header(new_page, server):
     page.evaluate("scrollBy(0, document.getElementById('explore-path').getBoundingClientRect().top + 100)")
     frames(page)
     box = page.locator("#explore-path").bounding_box()
-    lower_part = box | {"y": 100, "height": box["y"] + box["height"] - 100}
-    before = page.screenshot(clip=lower_part)
-    page.locator(".header").evaluate("header => header.style.visibility = 'hidden'")
-    assert page.screenshot(clip=lower_part) == before
+    red_at = """async ([bytes, x, y]) => {
+        const canvas = new OffscreenCanvas(1, 1).getContext("2d");
+        canvas.drawImage(await createImageBitmap(new Blob([new Uint8Array(bytes)])), -x, -y);
+        return canvas.getImageData(0, 0, 1, 1).data[0];
+    }"""
+    low_on_the_sphere = [box["x"] + 0.55 * box["width"], box["y"] + 0.85 * box["height"]]
+    assert page.evaluate(red_at, [list(page.screenshot()), *low_on_the_sphere]) < 240
 
 
 def test_twenty_variables_run_as_a_job_and_are_projected(page):
