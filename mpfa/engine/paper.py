@@ -11,8 +11,6 @@ from mpfa.engine.segment import Segment
 from mpfa.engine.survey import Survey
 from mpfa.geometry.extended import join
 
-_CHECKS_PER_EFFORT = 300
-
 
 def steepest_descent(curve: Curve, weights: Array, start: Array) -> Array:
     """Minimise a weighted sum by pymanopt's steepest descent, and polish the result by Newton's method."""
@@ -99,7 +97,8 @@ def sweep(survey: Survey, curve: Curve, count: int, mu_range: tuple[float, float
     grid = np.linspace(low, high, count)
     borders = [low, *sorted({jump.mu for jump in survey.hull.jumps if low < jump.mu < high}), high]
     checks = survey.problem.effort.checks
-    parts = 1 + max(checks, _CHECKS_PER_EFFORT * checks // count if checks > 1 else 24 // count)
+    # Evenly spaced weights leave a few intervals with lopsided errors, so more checks are taken where they are cheap.
+    parts = int(np.clip((800 if checks > 1 else 24) // count, 1 + checks, 16))
     segments = []
     for before, after in zip(borders[:-1], borders[1:], strict=True):
         # At the jump itself a whole stretch can tie, and the velocity is then undefined. Stay just clear of it.

@@ -91,7 +91,8 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
     used = sum(len(segment.path.parameters) for segment in segments)
     if mu_range:
         notes += [
-            f"The minimiser jumps at mu = {jump.mu:.3g}, so no curve is drawn across that weight. "
+            f"The minimiser jumps at mu = {jump.mu:.3g}, so no curve is drawn across that weight, "
+            "and an extra anchor stands on either side. "
             "The arclength method finds any part of the front that lies between."
             for jump in found.hull.jumps
             if mu_range[0] < jump.mu < mu_range[1]

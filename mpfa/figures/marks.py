@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.figures.theme import INK, PAPER, SELECTED, packed
+from mpfa.figures.theme import INK, PAPER, packed
 
 Trace: TypeAlias = dict[str, Any]
 
@@ -75,8 +75,3 @@ def dots(
 def labels(rows: Array, words: list[str], colour: str = INK, position: str = "middle center") -> Trace:
     """Words at points. Pass users' text through `theme.escape` first."""
     return _trace(rows, None, mode="text", text=words, textposition=position, textfont={"color": colour, "size": 13})
-
-
-def selected(row: Array, name: str = "Selected") -> Trace:
-    """The marker of the one selected point."""
-    return dots(row[None], name, SELECTED, size=16, outline=INK)

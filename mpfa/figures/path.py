@@ -12,7 +12,6 @@ from mpfa.figures.curves import (
     anchor_trace,
     branch_traces,
     curve_traces,
-    drawn,
     is_single_point,
     reference_trace,
     skipped,
@@ -26,14 +25,6 @@ from mpfa.figures.view import View, view_of
 def front_view(front: Front, names: Sequence[str] | None = None) -> View:
     """The view of a front's path. It depends on the problem alone, not on the anchors, scheme or method."""
     return view_of(front.reference(100).points, front.geometry.name == "sphere", names)
-
-
-def path_figure(front: Front, view: View | None = None, *, arrows: bool = True, branches: bool = True) -> Figure:
-    """The whole picture. `branches` adds the dominated stretches and the folds."""
-    view = view or front_view(front)
-    chart = path_backdrop(front, view, branches=branches)
-    chart["data"] += path_traces(front, view, [drawn(front)], arrows=arrows)
-    return chart
 
 
 def path_backdrop(

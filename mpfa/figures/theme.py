@@ -33,7 +33,6 @@ SURFACE = "#dde5f0"
 PAPER = "#fffffe"  # Not quite white, so that a deliberate white is left alone in the dark.
 CLEAR = "rgba(0,0,0,0)"
 
-SEQUENTIAL = "Viridis"
 DIVERGING = ((0.0, VERMILION), (0.5, GRID), (1.0, BLUE))
 
 DARK = {

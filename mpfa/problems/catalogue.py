@@ -90,7 +90,7 @@ def formula_problem(f1: str, f2: str, manifold: str = "sphere:3") -> Problem:
         raise InputError(f"There is no manifold {manifold!r}. Write sphere:N or euclidean:N, for N variables.")
     (kind, fewest), variables = _MANIFOLDS[match[1]], int(match[2])
     if not fewest <= variables <= MAX_VARIABLES:
-        raise InputError(f"{match[1]}:N takes from {fewest} to {MAX_VARIABLES} variables, not {variables}.")
+        raise InputError(f"The {match[1]} manifold takes from {fewest} to {MAX_VARIABLES} variables, not {variables}.")
     first, second = Formula(f1, variables, name="f1"), Formula(f2, variables, name="f2")
     problem = Problem(kind(variables), first, second)
     problem.latex = (first.latex, second.latex)

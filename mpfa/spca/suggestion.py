@@ -45,8 +45,9 @@ def suggest(choices: Sequence[Choice], complete: bool, above_noise: float) -> Su
     knee = int(np.argmax(shares - shares[0] - gains.mean() * np.arange(len(shares))))
     if 0 < knee < len(gains) and gains[knee:].mean() < _STRAIGHT * gains[:knee].mean():
         before, after = gains[:knee].mean(), gains[knee:].mean()
+        bends = "bends here" if after < before / 2 else "is nearly straight, and bends most here"
         reason = (
-            f"The curve bends here: up to {counted(choices[knee].size, 'variable')} each adds {percent(before)} "
+            f"The curve {bends}: up to {counted(choices[knee].size, 'variable')} each adds {percent(before)} "
             f"on average, and from there to {last.size:,} each adds {percent(after)}."
         )
         return Suggestion(choices[knee].size, reason)

@@ -9,7 +9,7 @@ import mpfa
 from mpfa.figures.curves import drawn
 from mpfa.figures.front import attainable, objective_figure
 from mpfa.figures.marks import numbers
-from mpfa.figures.path import front_view, path_backdrop, path_figure, velocity_trace
+from mpfa.figures.path import front_view, path_backdrop, path_traces, velocity_trace
 from mpfa.figures.space import Colouring
 from mpfa.figures.view import view_of
 from mpfa.problems import CATALOGUE
@@ -30,6 +30,11 @@ def named(chart, name):
     return rows_of(trace)
 
 
+def path_figure(front, view):
+    chart = path_backdrop(front, view)
+    return {**chart, "data": chart["data"] + path_traces(front, view, [drawn(front)])}
+
+
 def own(first, second, manifold, **settings):
     return mpfa.trace(mpfa.formula_problem(first, second, manifold), anchors=8, **settings)
 
@@ -37,7 +42,7 @@ def own(first, second, manifold, **settings):
 @pytest.mark.parametrize("name", CATALOGUE)
 def test_catalogue_draws_on_the_unit_sphere_with_valid_figures(name):
     front = mpfa.trace(mpfa.get_problem(name), anchors=12)
-    chart = path_figure(front)
+    chart = path_figure(front, front_view(front))
     lengths = np.linalg.norm(named(chart, "Hermite"), axis=1)
     assert lengths[np.isfinite(lengths)] == pytest.approx(1, abs=1e-6)
     assert len(go.Figure(chart).data) == len(chart["data"])
