@@ -23,14 +23,22 @@ class WeightedGram:
     def __init__(self, factor: Array) -> None:
         self.factor = factor
         self._size = np.abs(factor).max() or 1.0
-        self._unit = (factor / self._size).astype(np.float32 if factor.size > 50_000 else np.float64)
+        precision = np.float32 if factor.size > 50_000 else np.float64
+        # Blocks that stay in the processor's cache between being scaled and being multiplied.
+        width = max(512, 200_000 // len(factor))
+        self._columns = [slice(start, start + width) for start in range(0, factor.shape[1], width)]
+        self._blocks = [(factor[:, columns] / self._size).astype(precision) for columns in self._columns]
 
     def __call__(self, diagonal: Array) -> Array:
         typical = np.abs(diagonal).mean()
         delicate = diagonal < typical / 100
-        scaled = self._unit * np.sqrt(typical / np.where(delicate, np.inf, diagonal)).astype(self._unit.dtype)
-        apart = self.factor[:, delicate]
-        return (scaled @ scaled.T).astype(float) * (self._size**2 / typical) + (apart / diagonal[delicate]) @ apart.T
+        roots = np.sqrt(typical / np.where(delicate, np.inf, diagonal)).astype(self._blocks[0].dtype)
+        gram = np.zeros((len(self.factor), len(self.factor)))
+        for columns, block in zip(self._columns, self._blocks, strict=True):
+            scaled = block * roots[columns]
+            gram += scaled @ scaled.T
+        apart = self.factor[:, np.flatnonzero(delicate)]
+        return gram * (self._size**2 / typical) + (apart / diagonal[delicate]) @ apart.T
 
 
 @dataclass
@@ -94,9 +102,9 @@ class LowRank:
             signs[index] = np.linalg.slogdet(matrix)[0] * (-1) ** np.count_nonzero(diagonal < 0)
             if abs(signs[index]) == 1:
                 small = np.linalg.solve(matrix, reduced).T
-                solutions[index, :-1] = (
-                    (loads - pull * small[:, :rank] @ self.factor - small[:, rank:] @ borders) / diagonal
-                ).T
+                # One vector at a time: for so few, a matrix product spends longer on copying A than on multiplying.
+                pulled = np.array([pull * scores @ self.factor for scores in small[:, :rank]])
+                solutions[index, :-1] = ((loads - pulled - small[:, rank:] @ borders) / diagonal).T
                 solutions[index, -1] = small[:, -1]
         return solutions, signs
 
