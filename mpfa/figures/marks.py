@@ -49,7 +49,9 @@ def _trace(rows: Array, name: str | None, **properties: Any) -> Trace:
 
 def line(rows: Array, name: str | None, colour: str, width: float = 3, dash: str = "solid", **properties: Any) -> Trace:
     """A line. One without a name stays out of the legend and of hover labels."""
-    style = {"color": colour, "width": width * (2 if rows.shape[1] == 3 else 1), "dash": dash}
+    # plotly drops more points the wider a flat line is, which would make a polygon of the circle.
+    by_kind = {"width": 2 * width} if rows.shape[1] == 3 else {"width": width, "simplify": False}
+    style = {"color": colour, "dash": dash, **by_kind}
     return _trace(rows, name, mode="lines", line=style, **properties)
 
 
