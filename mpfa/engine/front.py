@@ -21,8 +21,8 @@ from mpfa.engine.placement import share_out
 from mpfa.engine.problem import Problem
 from mpfa.engine.results import Anchors, Cost, Fold, Gap, Samples
 from mpfa.engine.segment import Segment
-from mpfa.engine.settings import check_choice, check_count
-from mpfa.errors import InputError
+from mpfa.engine.settings import check_choice
+from mpfa.errors import InputError, check_count
 from mpfa.geometry import Geometry
 from mpfa.interpolation import SCHEMES
 

@@ -2,20 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
-from mpfa.errors import InputError
+from mpfa.errors import InputError, check_count
 from mpfa.interpolation import SCHEMES
 
 METHODS = ("arclength", "paper")
 DEFAULT_ANCHORS = 50
 MAX_ANCHORS = 50_000
 MIN_TOLERANCE = 1e-12
-
-
-def check_count(name: str, value: object, low: int, high: int) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
 
 
 def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpfa.arrays import Array, Progress
+from mpfa.arrays import Array, Progress, silent
 from mpfa.engine.branch import Branch, trace_branch
 from mpfa.engine.continuation import Stop
 from mpfa.engine.curve import QUARTER_TURN, Corrected, Curve, Scaling
@@ -207,7 +207,7 @@ def _search(curve: Curve, cloud: Cloud, extremes: Extremes, progress: Progress) 
 def survey(problem: Problem, progress: Progress | None = None, *, seed: int = 0) -> Survey:
     """Trace the branches from both single-objective minima and from probes, and cut them where they are dominated."""
     started, tally = time.perf_counter(), Tally()
-    progress = progress or (lambda share, words: None)
+    progress = progress or silent
     progress(0.0, "Finding the two ends")
     cloud = draw_cloud(problem, np.random.default_rng(seed))
     extremes = find_extremes(problem, cloud, tally)

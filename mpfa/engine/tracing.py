@@ -13,10 +13,10 @@ from mpfa.engine.placement import place_anchors
 from mpfa.engine.problem import Problem
 from mpfa.engine.results import Cost
 from mpfa.engine.segment import Segment
-from mpfa.engine.settings import DEFAULT_ANCHORS, MAX_ANCHORS, TraceSettings, check_count
+from mpfa.engine.settings import DEFAULT_ANCHORS, MAX_ANCHORS, TraceSettings
 from mpfa.engine.survey import Survey, survey
 from mpfa.engine.weight_range import printed_range, repaired_range
-from mpfa.errors import InputError
+from mpfa.errors import InputError, check_count
 from mpfa.interpolation import SCHEMES
 
 

@@ -13,6 +13,7 @@ from mpfa.figures.marks import Trace, broken, dots, joined, line
 from mpfa.figures.theme import INK, MUTED, PURPLE, SCHEME_COLOURS
 
 SAMPLES = 401
+METHOD_NAMES = {"arclength": "Whole front", "paper": "Paper's weights"}
 SCHEME_NAMES = {"hermite": "Hermite", "geodesic": "Geodesic", "blended": "Blended"}
 
 _MOST_ANCHORS = 400

@@ -10,9 +10,8 @@ from mpfa.arrays import Array
 from mpfa.engine.problem import Problem
 from mpfa.engine.settings import check_choice
 from mpfa.errors import InputError
-from mpfa.problems.formula import Formula
+from mpfa.problems.formula import MAX_VARIABLES, Formula
 
-MAX_VARIABLES = 20
 _MANIFOLDS = {"sphere": (Sphere, 2), "euclidean": (Euclidean, 1)}
 
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mpfa.arrays import Array, Progress
-from mpfa.errors import InputError
+from mpfa.arrays import Array, Progress, silent
+from mpfa.errors import InputError, check_count
 from mpfa.spca import export, validation
 from mpfa.spca.choices import Baseline, Choice, Step, compare_choices, loading_map, percent
 from mpfa.spca.covariance import Covariance
 from mpfa.spca.preparation import describe_preparation, kept_columns, kept_samples, prepared_samples, table_covariance
-from mpfa.spca.settings import SparseSettings, as_names, check_count
+from mpfa.spca.settings import SparseSettings, as_names
 from mpfa.spca.solver import best_components
 from mpfa.spca.suggestion import Suggestion, share_above_noise, suggest
 from mpfa.tables import Table, read_table
@@ -143,13 +143,13 @@ class SparsePCA:
         self, folds: int = 5, *, seed: int = 0, progress: Progress | None = None
     ) -> validation.CrossValidation:
         """The variance that each size explains in samples that played no part in choosing it."""
-        return validation.cross_validate(*self._resampling(), folds, seed, progress or _silent)
+        return validation.cross_validate(*self._resampling(), folds, seed, progress or silent)
 
     def stability(
         self, resamples: int = 40, *, seed: int = 0, progress: Progress | None = None
     ) -> validation.Stability:
         """How often each variable is chosen, at every size, when the samples are drawn again with replacement."""
-        return validation.bootstrap(*self._resampling(), resamples, seed, progress or _silent)
+        return validation.bootstrap(*self._resampling(), resamples, seed, progress or silent)
 
     def survey(self, alpha: float | None = None, progress: Progress | None = None) -> "Survey":
         """Explore the continuous curve of (-x'Sx, smoothed l1 norm), on the variables that are not ruled out."""
@@ -280,7 +280,7 @@ def _analyse(
     if np.delete(covariance.diagonal, rule_out).max() <= 0:
         raise InputError("The variables that are not ruled out have no variance left to explain. Rule out fewer.")
     leading = float(covariance.spectrum.values[0])
-    components, bounds = best_components(covariance, limit, force_in, rule_out, progress or _silent)
+    components, bounds = best_components(covariance, limit, force_in, rule_out, progress or silent)
     baseline = Baseline(variables, total, leading, sum(choice.variance for choice in earlier), len(earlier) + 1)
     choices = tuple(
         Choice(size, component.variance, float(bound), component, baseline)
@@ -315,7 +315,3 @@ def _constant_notes(table: Table, variables: tuple[str, ...]) -> list[str]:
 
 def _stage(progress: Progress | None, done: int, stages: int) -> Progress | None:
     return progress and (lambda share, words: progress((done + share) / stages, words))
-
-
-def _silent(share: float, words: str) -> None:
-    """Progress that nobody watches."""

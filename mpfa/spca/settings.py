@@ -1,11 +1,9 @@
 """What the user asks of a sparse PCA."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
-from mpfa.errors import InputError
+from mpfa.errors import InputError, check_count
 from mpfa.tables.table import counted, listed
 
 
@@ -54,10 +52,3 @@ def as_names(names: str | Iterable[str]) -> tuple[str, ...]:
     if not isinstance(names, Iterable):
         raise InputError(f"force_in and rule_out take a list of variable names, not {names!r:.40}.")
     return tuple(dict.fromkeys(map(str, names)))
-
-
-def check_count(name: str, value: object, least: int, most: float = math.inf) -> None:
-    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
-        return
-    span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
-    raise InputError(f"{name} must be a whole number {span}, not {value!r:.40}.")

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array, Progress
-from mpfa.errors import InputError
+from mpfa.errors import InputError, check_count
 from mpfa.spca.choices import Choice, percent
 from mpfa.spca.covariance import sample_covariance
 from mpfa.spca.preparation import fit_scaling
-from mpfa.spca.settings import SparseSettings, check_count
+from mpfa.spca.settings import SparseSettings
 from mpfa.spca.solver import Component, quick_components
 from mpfa.tables.table import counted, listed
 

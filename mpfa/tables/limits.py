@@ -6,33 +6,33 @@ from dataclasses import dataclass
 
 from mpfa.tables.table import TableError, quoted
 
-_MEGABYTE = 1_000_000
+MEGABYTE = 1_000_000
 
 
 @dataclass(frozen=True)
 class Limits:
-    file_bytes: int = 250 * _MEGABYTE
+    file_bytes: int = 250 * MEGABYTE
     variables: int = 100_000
     cells: int = 25_000_000
 
     @classmethod
     def from_environment(cls) -> "Limits":
         return cls(
-            file_bytes=_setting("MPFA_MAX_FILE_MB", cls.file_bytes, _MEGABYTE),
+            file_bytes=_setting("MPFA_MAX_FILE_MB", cls.file_bytes, MEGABYTE),
             variables=_setting("MPFA_MAX_VARIABLES", cls.variables),
             cells=_setting("MPFA_MAX_CELLS", cls.cells),
         )
 
     @property
     def summary(self) -> str:
-        return f"Up to {self.file_bytes / _MEGABYTE:g} MB, {self.variables:,} variables and {self.cells:,} cells"
+        return f"Up to {self.file_bytes / MEGABYTE:g} MB, {self.variables:,} variables and {self.cells:,} cells"
 
     def check_bytes(self, size: int, *, expanded: bool = False, allowance: int = 1) -> None:
         """`allowance` multiplies the limit, for formats whose markup outweighs their numbers."""
         if size > (limit := allowance * self.file_bytes):
             raise TableError(
                 f"The file {'expands to more than' if expanded else 'is larger than'} the limit of "
-                f"{limit / _MEGABYTE:g} MB; save fewer rows or columns, or raise MPFA_MAX_FILE_MB."
+                f"{limit / MEGABYTE:g} MB; save fewer rows or columns, or raise MPFA_MAX_FILE_MB."
             )
 
     def check_cells(self, cells: int) -> None:

@@ -7,7 +7,8 @@ import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 
 from mpfa.figures.theme import Figure, empty_figure
-from mpfa.web.settings import MEGABYTE, settings
+from mpfa.tables.limits import MEGABYTE
+from mpfa.web.settings import settings
 
 _GRAPH_CONFIG = {
     "showSendToCloud": False,
@@ -162,3 +163,7 @@ def drop_zone(id: str, formats: str) -> html.Div:
         className="drop-zone",
         **data,
     )
+
+
+def options(labels: dict[str, str]) -> Any:
+    return [{"value": value, "label": label} for value, label in labels.items()]

@@ -12,7 +12,8 @@ from flask import Response, request
 from flask_compress import Compress
 
 from mpfa.errors import InputError
-from mpfa.web.settings import MEGABYTE, settings
+from mpfa.tables.limits import MEGABYTE
+from mpfa.web.settings import settings
 from mpfa.web.shell import SCHEME_SCRIPT_HASH
 from mpfa.web.storage import Unavailable, open_store
 from mpfa.web.uploads import check_size, save_upload

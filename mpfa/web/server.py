@@ -7,7 +7,8 @@ from importlib.util import find_spec
 from typing import Any
 
 from mpfa.errors import InputError
-from mpfa.web.settings import MEGABYTE, settings
+from mpfa.tables.limits import MEGABYTE
+from mpfa.web.settings import settings
 from mpfa.web.storage import DiskStore
 
 _THREADS = 8

@@ -9,9 +9,8 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from mpfa.errors import InputError
-from mpfa.tables.limits import Limits
+from mpfa.tables.limits import MEGABYTE, Limits
 
-MEGABYTE = 1_000_000
 DAY = 86_400
 
 

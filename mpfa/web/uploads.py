@@ -13,9 +13,10 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 
 from mpfa.errors import InputError
+from mpfa.tables.limits import MEGABYTE
 from mpfa.web.cache import forget
 from mpfa.web.keys import GROUP_FIELD
-from mpfa.web.settings import DAY, MEGABYTE, settings
+from mpfa.web.settings import DAY, settings
 from mpfa.web.storage import Store, Unavailable, locked, open_store
 
 FORMAT_VERSION = 1

@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mpfa.figures.curves import SCHEME_NAMES
+from mpfa.figures.curves import METHOD_NAMES, SCHEME_NAMES
 from mpfa.figures.theme import empty_figure
 from mpfa.problems import CATALOGUE
 from mpfa.web import components as ui
@@ -22,7 +22,7 @@ from mpfa.web.links import address_bar
 EXPORTS = ("table", "manifold", "objectives", "time", "along", "picture")
 
 _HEIGHT = "clamp(19rem, 40vh, 30rem)"
-_METHODS: Any = [{"value": "arclength", "label": "Whole front"}, {"value": "paper", "label": "Paper's weights"}]
+_METHODS = ui.options(METHOD_NAMES)
 _SCHEME_WORDS = {
     "geodesic": "Takes the shortest way from anchor to anchor, and so cuts every corner.",
     "blended": "Rounds the corners off, and passes near the anchors instead of through them.",

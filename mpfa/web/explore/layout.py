@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 
-from mpfa.figures.curves import SCHEME_NAMES
+from mpfa.figures.curves import METHOD_NAMES, SCHEME_NAMES
 from mpfa.figures.theme import empty_figure
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import MAX_VARIABLES
@@ -61,17 +61,13 @@ def _label(words: str) -> dict[str, Any]:
     return {"aria-label": words}
 
 
-def _options(labels: dict[str, str]) -> Any:
-    return [{"value": value, "label": label} for value, label in labels.items()]
-
-
 def _segments(name: str, values: Values, labels: dict[str, str], **props: Any) -> dmc.SegmentedControl:
-    return dmc.SegmentedControl(id=f"explore-{name}", value=values[name], data=_options(labels), **props)
+    return dmc.SegmentedControl(id=f"explore-{name}", value=values[name], data=ui.options(labels), **props)
 
 
 def _select(name: str, values: Values, labels: dict[str, str]) -> dmc.Select:
     return dmc.Select(
-        id=f"explore-{name}", value=values[name], data=_options(labels), allowDeselect=False, maxDropdownHeight=400
+        id=f"explore-{name}", value=values[name], data=ui.options(labels), allowDeselect=False, maxDropdownHeight=400
     )
 
 
@@ -133,7 +129,7 @@ def _tuning(values: Values) -> html.Section:
             ),
             ui.control(
                 "Method",
-                _segments("method", values, {"arclength": "Whole front", "paper": "Paper's weights"}),
+                _segments("method", values, METHOD_NAMES),
                 "Whole front walks along the curve itself, by arclength. The method of Liu, Absil and Chen's paper "
                 "minimises f₁ + μ f₂ at evenly spaced weights μ, and misses any part where the front is not convex.",
             ),

@@ -8,6 +8,7 @@ from mpfa.engine.front import Front
 from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, is_single_point, skipped
 from mpfa.figures.view import View
 from mpfa.problems import CATALOGUE
+from mpfa.tables.table import counted
 from mpfa.web.explore.link import Subject
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -40,7 +41,7 @@ def duration(seconds: float) -> str:
 
 def spending(front: Front, searching: int) -> str:
     """Why there are more solves than anchors. `searching` of them went into the search."""
-    rest, anchors = front.cost.solves - searching, _counted(len(front.anchors), "anchor")
+    rest, anchors = front.cost.solves - searching, counted(len(front.anchors), "anchor")
     return f"{searching:,} solves to search for the front, once, and {rest:,} to place and check {anchors}."
 
 
@@ -64,10 +65,6 @@ def caption(view: View, front: Front) -> str:
     return view.caption + (f" The path spans only {degrees:.2g}°: scroll to zoom." if is_hidden else "")
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def facts(front: Front) -> list[tuple[str, str]]:
     """A heading and a sentence or two for each feature that this problem's front has."""
     if is_single_point(front):
@@ -86,17 +83,17 @@ def facts(front: Front) -> list[tuple[str, str]]:
         on_front = sum(fold.on_front for fold in front.folds)
         where = "" if on_front == len(front.folds) else f", {on_front or 'none'} on the front"
         words += " Small grey diamonds mark those off the front." if where else ""
-        found.append((_counted(len(front.folds), "fold") + where, words))
+        found.append((counted(len(front.folds), "fold") + where, words))
     if front.gaps:
         words = "The front breaks off and resumes elsewhere. Whatever lies between is unattainable, or beaten."
-        found.append((_counted(len(front.gaps), "gap"), words))
+        found.append((counted(len(front.gaps), "gap"), words))
     if front.dominated(2):
         words = "The faint lines were followed too, but other points match or beat them on both objectives."
         found.append(("Dominated stretches", words))
     stops = {stop for branch in front.branches for stop in branch.ends}
     ends = [f"Why one stops: {stop.sentence}" for stop in Stop if stop in stops - {Stop.F1_END, Stop.F2_END}]
     words = " ".join(ends) or "A curve runs on until only one objective counts, at a weight of 0 or ∞."
-    found.append((f"Traced as {_counted(len(front.branches), 'curve')}", words))
+    found.append((f"Traced as {counted(len(front.branches), 'curve')}", words))
     return found
 
 

@@ -11,7 +11,7 @@ from mpfa.web import components as ui
 from mpfa.web.explore.words import scientific
 from mpfa.web.keys import key_for
 from mpfa.web.spca.link import MOST_ANCHORS, Values, analysis_of
-from mpfa.web.spca.parts import answers, options, report_changes, section, stores, view
+from mpfa.web.spca.parts import answers, report_changes, section, stores, view
 from mpfa.web.spca.results import analysed, curve, curve_backdrops
 
 
@@ -30,7 +30,7 @@ def curve_tab(values: Values) -> html.Div:
         ),
         ui.control(
             "Joined by",
-            dmc.SegmentedControl(id="spca-scheme", value=values["scheme"], data=options(SCHEME_NAMES)),
+            dmc.SegmentedControl(id="spca-scheme", value=values["scheme"], data=ui.options(SCHEME_NAMES)),
             "The scheme that fills in the curve. Hermite is the most accurate. Changing it solves nothing again.",
         ),
         ui.control(

@@ -16,10 +16,6 @@ def aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
-def options(labels: dict[str, str]) -> Any:
-    return [{"value": value, "label": label} for value, label in labels.items()]
-
-
 def action(name: str, argument: object = "") -> dict[str, Any]:
     """The attributes that make a click run one of the actions in assets/spca.js."""
     return {"data-spca-action": name, "data-spca-argument": str(argument)}

@@ -10,7 +10,7 @@ from mpfa.figures.theme import Figure
 from mpfa.spca import Choice, SparsePCA
 from mpfa.web import components as ui
 from mpfa.web.spca.link import Analysis, Values, analysis_of
-from mpfa.web.spca.parts import answers, button, options, report_changes, section, stores, view
+from mpfa.web.spca.parts import answers, button, report_changes, section, stores, view
 from mpfa.web.spca.results import Dots, analysed, dots, nearest
 
 NO_LABEL = "(none)"
@@ -65,7 +65,7 @@ def show(values: Values) -> tuple[Any, ...] | str:
     if result.n_samples is None:
         return "Scores need the samples, and a covariance matrix does not hold them. Use the table of samples."
     drawn = dots(analysis)
-    labels = options({name: name for name in (*drawn.labels, NO_LABEL)})
+    labels = ui.options({name: name for name in (*drawn.labels, NO_LABEL)})
     control = {"data": labels, "value": _label(drawn, values["label"]), "disabled": not drawn.labels}
     return *scores_chart(analysis, result, nearest(result, values["k"]), values["label"]), control
 

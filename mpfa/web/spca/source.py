@@ -10,12 +10,12 @@ from mpfa.tables.table import quoted
 from mpfa.web import components as ui
 from mpfa.web.callbacks import computed, status
 from mpfa.web.spca.link import Source, Values, checked, source_of
-from mpfa.web.spca.parts import aria, button, options, report_changes, stores
+from mpfa.web.spca.parts import aria, button, report_changes, stores
 from mpfa.web.spca.preview import corrections, preview_panel
 from mpfa.web.spca.results import Outline, outline
 from mpfa.web.uploads import delete_upload
 
-EXAMPLE_OPTIONS = options({name: example.title for name, example in EXAMPLES.items()})
+EXAMPLE_OPTIONS = ui.options({name: example.title for name, example in EXAMPLES.items()})
 
 
 def source_card(values: Values) -> html.Section:
