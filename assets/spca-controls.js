@@ -19,7 +19,7 @@ mpfa.spcaControls = {
     slider.style.setProperty("--filled", (value - min) / (max - min || 1));
   },
 
-  // The end of the address, as `Link.query` in mpfa/web/links.py writes it.
+  // The end of the address, as `Link.query` in mpfa/web/views/links.py writes it.
   query(settings, defaults, version) {
     const pairs = Object.entries(settings)
       .filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(defaults[name]))

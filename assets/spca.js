@@ -1,4 +1,4 @@
-// The state of the Sparse PCA page. Its settings are those of mpfa/web/spca/link.py, in three groups:
+// The state of the Sparse PCA page. Its settings are those of mpfa/web/views/spca/link.py, in three groups:
 //   source  the table being read, which may yet be refused;
 //   shown   the last source and recipe that gave a result, which the tabs, the downloads and the address follow;
 //   view    the selection and the tabs' own settings.

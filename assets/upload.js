@@ -1,4 +1,4 @@
-// The drop zone of mpfa/web/components.py. A file is streamed to the server once; only its key enters Dash.
+// The drop zone of mpfa/web/views/components.py. A file is streamed to the server once; only its key enters Dash.
 
 {
   let current;

@@ -78,7 +78,7 @@ def _note_memory(server: Server, run: Run) -> None:
     web = jobs = 0.0
     for process in server.processes():
         with suppress(psutil.NoSuchProcess):
-            if "mpfa.web.jobs.child" in process.cmdline():
+            if "mpfa.web.serving.jobs.child" in process.cmdline():
                 jobs += process.memory_info().rss / 1e6
             else:
                 web += process.memory_info().rss / 1e6

@@ -9,16 +9,16 @@ from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, 
 from dash.exceptions import PreventUpdate
 
 from mpfa.errors import InputError
-from mpfa.web import components as ui
-from mpfa.web.accuracy import export, table, views
-from mpfa.web.accuracy.layout import EXPORTS, accuracy_page, scheme_list
-from mpfa.web.accuracy.link import FORMULA_FIELDS, LINK, RANGE_FIELDS, Values, explore_link, table_ranges
-from mpfa.web.accuracy.measurements import TableRow, errors_along, study, table_row, usual_weights
-from mpfa.web.accuracy.published import PICTURE_ANCHORS
-from mpfa.web.callbacks import computed
-from mpfa.web.explore.link import OWN, explore_address
-from mpfa.web.links import address_output
-from mpfa.web.warm import on_start
+from mpfa.web.serving.warm import on_start
+from mpfa.web.views import components as ui
+from mpfa.web.views.accuracy import export, table, views
+from mpfa.web.views.accuracy.layout import EXPORTS, accuracy_page, scheme_list
+from mpfa.web.views.accuracy.link import FORMULA_FIELDS, LINK, RANGE_FIELDS, Values, explore_link, table_ranges
+from mpfa.web.views.accuracy.measurements import TableRow, errors_along, study, table_row, usual_weights
+from mpfa.web.views.accuracy.published import PICTURE_ANCHORS
+from mpfa.web.views.callbacks import computed
+from mpfa.web.views.explore.link import OWN, explore_address
+from mpfa.web.views.links import address_output
 
 dash.register_page(
     __name__,

@@ -8,14 +8,14 @@ from dash import ClientsideFunction, Input, Output, State, callback, clientside_
 from mpfa.errors import InputError
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import Formula
-from mpfa.web import components as ui
-from mpfa.web.accuracy.link import accuracy_address
-from mpfa.web.callbacks import computed
-from mpfa.web.explore.layout import explore_page, fact
-from mpfa.web.explore.legend import legend_entries
-from mpfa.web.explore.link import LINK, OWN, address_parts, subject_of, trace_settings_of
-from mpfa.web.explore.results import as_csv, drawing, stage, traced
-from mpfa.web.warm import on_start
+from mpfa.web.serving.warm import on_start
+from mpfa.web.views import components as ui
+from mpfa.web.views.accuracy.link import accuracy_address
+from mpfa.web.views.callbacks import computed
+from mpfa.web.views.explore.layout import explore_page, fact
+from mpfa.web.views.explore.legend import legend_entries
+from mpfa.web.views.explore.link import LINK, OWN, address_parts, subject_of, trace_settings_of
+from mpfa.web.views.explore.results import as_csv, drawing, stage, traced
 
 dash.register_page(
     __name__,

@@ -5,9 +5,9 @@ from typing import Any
 import dash
 from dash import ALL, ClientsideFunction, Input, Output, clientside_callback, html
 
-from mpfa.web.learn.layout import FIRST, learn_page
-from mpfa.web.learn.steps import STEPS
-from mpfa.web.warm import on_start
+from mpfa.web.serving.warm import on_start
+from mpfa.web.views.learn.layout import FIRST, learn_page
+from mpfa.web.views.learn.steps import STEPS
 
 
 def _title(step: str = FIRST) -> str:

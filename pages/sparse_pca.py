@@ -6,10 +6,10 @@ import dash
 from dash import html
 
 from mpfa.errors import InputError
-from mpfa.web.spca.layout import sparse_pca_page
-from mpfa.web.spca.link import LINK, analysis_of, source_of
-from mpfa.web.spca.results import analysed
-from mpfa.web.warm import on_start
+from mpfa.web.serving.warm import on_start
+from mpfa.web.views.spca.layout import sparse_pca_page
+from mpfa.web.views.spca.link import LINK, analysis_of, source_of
+from mpfa.web.views.spca.results import analysed
 
 dash.register_page(
     __name__,

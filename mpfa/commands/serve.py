@@ -14,8 +14,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from mpfa.web.server import serve
-    from mpfa.web.settings import cores
+    from mpfa.web.serving.server import serve
+    from mpfa.web.serving.settings import cores
 
     workers = min(max(cores(), 2), 4) if arguments.workers is None else arguments.workers
     if workers < 1:

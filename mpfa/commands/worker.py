@@ -12,8 +12,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from mpfa.web.server import check_installation
-    from mpfa.web.settings import settings
+    from mpfa.web.serving.server import check_installation
+    from mpfa.web.serving.settings import settings
 
     url = settings().redis_url
     if url is None:
@@ -23,8 +23,8 @@ def run(arguments: Namespace) -> None:
     check_installation()
 
     from mpfa.web.factory import create_app
-    from mpfa.web.jobs.celery_queue import work
-    from mpfa.web.jobs.processes import keep_one_warm
+    from mpfa.web.serving.jobs.celery_queue import work
+    from mpfa.web.serving.jobs.processes import keep_one_warm
 
     create_app()  # Importing the pages tells job processes what to load ahead of need.
     keep_one_warm()

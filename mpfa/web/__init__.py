@@ -1,1 +1,1 @@
-"""The dashboard: its app factory, shell, shared components, cache and jobs."""
+"""The dashboard. `factory` builds the app from `views`, which draw the pages, and `serving`, which they run on."""

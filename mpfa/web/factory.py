@@ -6,13 +6,13 @@ from pathlib import Path
 import dash
 from threadpoolctl import threadpool_limits
 
-from mpfa.web.callbacks import notify_failure
-from mpfa.web.jobs.manager import JobManager
-from mpfa.web.keys import code_version
-from mpfa.web.routes import add_routes
-from mpfa.web.settings import settings
-from mpfa.web.shell import document, shell
-from mpfa.web.warm import warm_up
+from mpfa.web.serving.jobs.manager import JobManager
+from mpfa.web.serving.keys import code_version
+from mpfa.web.serving.routes import add_routes
+from mpfa.web.serving.settings import settings
+from mpfa.web.serving.warm import warm_up
+from mpfa.web.views.callbacks import notify_failure
+from mpfa.web.views.shell import document, shell
 
 
 def _folder(name: str) -> str:

@@ -14,12 +14,12 @@ from dash import Input, Output, callback, html
 
 from mpfa.errors import InputError
 from mpfa.figures import theme
-from mpfa.web import components as ui
-from mpfa.web.cache import cached
-from mpfa.web.callbacks import computed, status
-from mpfa.web.jobs.progress import report_progress
-from mpfa.web.links import Integer, Link, Text, address_bar, address_output
-from mpfa.web.uploads import delete_upload, find_upload
+from mpfa.web.serving.cache import cached
+from mpfa.web.serving.jobs.progress import report_progress
+from mpfa.web.serving.uploads import delete_upload, find_upload
+from mpfa.web.views import components as ui
+from mpfa.web.views.callbacks import computed, status
+from mpfa.web.views.links import Integer, Link, Text, address_bar, address_output
 
 LINK = Link(1, name=Text("quick"), count=Integer(3, 1, 9), file=Text())
 

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 from mpfa.errors import InputError
-from mpfa.web import keys
-from mpfa.web.cache import Deferred, cached, deferring
-from mpfa.web.storage import Unavailable, open_store
+from mpfa.web.serving import keys
+from mpfa.web.serving.cache import Deferred, cached, deferring
+from mpfa.web.serving.storage import Unavailable, open_store
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@ from urllib.parse import parse_qs
 import pytest
 
 from mpfa.errors import InputError
-from mpfa.web.links import Choice, Flag, Integer, Link, Number, Several, Text
+from mpfa.web.views.links import Choice, Flag, Integer, Link, Number, Several, Text
 
 LINK = Link(
     1,

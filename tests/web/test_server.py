@@ -89,7 +89,7 @@ def test_a_form_on_another_site_cannot_upload(server):
 )
 def test_other_ways_to_serve_work_and_leave_no_process_behind(tmp_path, command, software):
     def job_processes():
-        return [process for process in server.processes() if "mpfa.web.jobs.child" in process.cmdline()]
+        return [process for process in server.processes() if "mpfa.web.serving.jobs.child" in process.cmdline()]
 
     with Server(tmp_path, [sys.executable, *command]) as server:
         response, page = fetch(server, "/")

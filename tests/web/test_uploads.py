@@ -8,10 +8,10 @@ import tracemalloc
 import pytest
 
 from mpfa.errors import InputError
-from mpfa.web.cache import cached
-from mpfa.web.settings import DAY
-from mpfa.web.storage import Unavailable, open_store
-from mpfa.web.uploads import UploadGone, delete_upload, find_upload, remove_expired_uploads, save_upload
+from mpfa.web.serving.cache import cached
+from mpfa.web.serving.settings import DAY
+from mpfa.web.serving.storage import Unavailable, open_store
+from mpfa.web.serving.uploads import UploadGone, delete_upload, find_upload, remove_expired_uploads, save_upload
 
 TABLE = b"a,b\n1,2\n"
 

@@ -4,8 +4,8 @@ import pytest
 
 from mpfa.engine.settings import TraceSettings
 from mpfa.errors import InputError
-from mpfa.web.accuracy import link
-from mpfa.web.explore import link as explore
+from mpfa.web.views.accuracy import link
+from mpfa.web.views.explore import link as explore
 
 
 def test_a_version_1_link_opens():

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import brentq
 
 from mpfa.engine.settings import TraceSettings
-from mpfa.web.accuracy.measurements import TIMED_ANCHORS, errors_along, study, table_row
-from mpfa.web.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1, WEIGHT_RANGES
-from mpfa.web.explore.link import OWN, Subject
+from mpfa.web.views.accuracy.measurements import TIMED_ANCHORS, errors_along, study, table_row
+from mpfa.web.views.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1, WEIGHT_RANGES
+from mpfa.web.views.explore.link import OWN, Subject
 
 # The minimiser of -x1 - mu * x2 on the circle is at the angle arctan(mu).
 QUARTER_CIRCLE = Subject(OWN, ("-x1", "-x2", "sphere:2"))

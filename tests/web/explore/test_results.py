@@ -7,9 +7,9 @@ from plotly.io.json import to_json_plotly
 from mpfa.engine.settings import TraceSettings
 from mpfa.figures.front import attainable
 from mpfa.problems import CATALOGUE
-from mpfa.web.explore import results, words
-from mpfa.web.explore.legend import legend_entries
-from mpfa.web.explore.link import LINK, Subject, subject_of, trace_settings_of
+from mpfa.web.views.explore import results, words
+from mpfa.web.views.explore.legend import legend_entries
+from mpfa.web.views.explore.link import LINK, Subject, subject_of, trace_settings_of
 
 VERSION_1 = (
     "v=1&problem=own&f1=x1%5E2&f2=%28x1-2%29%5E2&space=euclidean&variables=1&n=7&scheme=geodesic&method=paper"

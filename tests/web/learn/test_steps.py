@@ -8,9 +8,9 @@ import pytest
 
 from mpfa.figures.theme import SELECTED
 from mpfa.problems.catalogue import paper_matrix
-from mpfa.web.explore.link import LINK
-from mpfa.web.learn.example import even_dots
-from mpfa.web.learn.steps import STEPS, anchors, weights
+from mpfa.web.views.explore.link import LINK
+from mpfa.web.views.learn.example import even_dots
+from mpfa.web.views.learn.steps import STEPS, anchors, weights
 
 FINE = even_dots(200_000)
 

@@ -4,8 +4,8 @@ import pytest
 
 from mpfa.errors import InputError
 from mpfa.tables import ReadOptions
-from mpfa.web.spca.link import LINK, Stage, analysis_of, checked
-from mpfa.web.uploads import UploadGone, save_upload
+from mpfa.web.serving.uploads import UploadGone, save_upload
+from mpfa.web.views.spca.link import LINK, Stage, analysis_of, checked
 
 VERSION_1 = (
     "v=1&file=KEY&kind=data&header=1&transpose=1&sheet=B&missing=drop&encoding=cp1252&delimiter=semicolon"

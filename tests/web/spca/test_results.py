@@ -5,10 +5,10 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from mpfa.engine.curve import Curve
-from mpfa.web.cache import Deferred, deferring
-from mpfa.web.spca import choosing, pickers, results, samples, variables
-from mpfa.web.spca.link import analysis_of, checked
-from mpfa.web.uploads import delete_upload, save_upload
+from mpfa.web.serving.cache import Deferred, deferring
+from mpfa.web.serving.uploads import delete_upload, save_upload
+from mpfa.web.views.spca import choosing, pickers, results, samples, variables
+from mpfa.web.views.spca.link import analysis_of, checked
 
 
 def uploaded(content, **settings):

@@ -1,0 +1,1 @@
+"""What keeps the server running: settings, storage, the result cache, uploads, jobs and plain HTTP routes."""

@@ -1,0 +1,96 @@
+"""See one job through: wait for a place, run it, report its progress, and stop it when it must stop.
+
+This runs in a thread of the web process or, with Redis, of a Celery worker.
+"""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+
+from mpfa.web.serving.jobs.processes import job_process
+from mpfa.web.serving.jobs.records import (
+    BUSY,
+    INTERRUPTED,
+    UNEXPECTED,
+    WAITING,
+    Job,
+    Report,
+    job_store,
+    read_note,
+    write_note,
+)
+from mpfa.web.serving.settings import DAY, settings
+from mpfa.web.serving.storage import DiskStore, Unavailable, locked, open_store
+
+logger = logging.getLogger(__name__)
+
+SUPERVISORS = 64
+"""How many jobs one process looks after at once, the waiting ones included."""
+
+_TICK_SECONDS = 0.15
+
+
+def supervise(token: str) -> None:
+    job = Job(token)
+    try:
+        error = _run(job)
+    except Unavailable as reason:
+        error = str(reason)
+    except Exception:
+        logger.exception("A job could not be supervised")
+        error = UNEXPECTED
+    with suppress(Unavailable):
+        job.publish(Report("finished", error=error))
+        job_store().sweep()
+
+
+def _run(job: Job) -> str | None:
+    taken = job.take_task()
+    if taken is None:
+        return INTERRUPTED
+    digest, task = taken
+
+    def follow() -> None:
+        """Another visitor's job is doing the same work: show its progress, and take over if it is cancelled."""
+        note = read_note(f"{digest}.progress")
+        _tell(job, Report(**note[0]) if note else Report("active", words=WAITING))
+        time.sleep(_TICK_SECONDS)
+
+    patience = settings().wait_seconds + settings().job_seconds
+    with locked(open_store("locks", DAY), f"job-{digest}", patience, follow), _place(job), job_process() as process:
+        report = Report("active", words="Starting…")
+        _tell(job, report)
+        process.begin(task)
+        deadline = time.monotonic() + settings().job_seconds
+        while (report := process.latest_report(_TICK_SECONDS) or report).state != "finished":
+            _tell(job, report)
+            write_note(f"{digest}.progress", asdict(report))
+            if time.monotonic() > deadline:
+                return f"Stopped at the server's time limit of {settings().job_seconds:g} seconds. Ask for less."
+        return report.error
+
+
+def _tell(job: Job, report: Report) -> None:
+    if reason := job.reason_to_stop():
+        raise Unavailable(reason)
+    if job.is_abandoned():
+        raise Unavailable(INTERRUPTED)
+    job.publish(report)
+
+
+@contextmanager
+def _place(job: Job) -> Iterator[None]:
+    """Hold one of this machine's places for running jobs. They are file locks, so a death frees them."""
+    places = DiskStore("places", DAY)
+    deadline = time.monotonic() + settings().wait_seconds
+    while time.monotonic() < deadline:
+        for number in range(settings().jobs):
+            with places.lock(str(number)) as held:
+                if held:
+                    yield
+                    return
+        _tell(job, Report("active", words=WAITING))
+        time.sleep(_TICK_SECONDS)
+    raise Unavailable(BUSY)

@@ -1,0 +1,123 @@
+"""A front, told in plain words."""
+
+import math
+from collections.abc import Sequence
+
+from mpfa.engine.continuation import Stop
+from mpfa.engine.front import Front
+from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, is_single_point, skipped
+from mpfa.figures.view import View
+from mpfa.problems import CATALOGUE
+from mpfa.tables.table import counted
+from mpfa.web.views.explore.link import Subject
+
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_ROUGH = 0.2
+_FINE = 4000
+_SHORT_DEGREES = 15
+
+
+def scientific(number: float) -> str:
+    """Two digits, as in 0.031 or 3.1 × 10⁻⁵."""
+    if not 0 < number < 0.01:
+        return f"{number:.2g}"
+    return _with_power(number)
+
+
+def _with_power(number: float) -> str:
+    digits, exponent = f"{number:.1e}".split("e")
+    return f"{digits.removesuffix('.0')} × 10{str(int(exponent)).translate(_RAISED)}"
+
+
+def weight(mu: float) -> str:
+    if math.isinf(mu):
+        return "∞"
+    return f"{float(f'{mu:.3g}'):g}" if mu == 0 or 1e-3 <= mu < 1e5 else _with_power(mu)
+
+
+def duration(seconds: float) -> str:
+    return f"{1000 * seconds:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
+
+
+def spending(front: Front, searching: int) -> str:
+    """Why there are more solves than anchors. `searching` of them went into the search."""
+    rest, anchors = front.cost.solves - searching, counted(len(front.anchors), "anchor")
+    return f"{searching:,} solves to search for the front, once, and {rest:,} to place and check {anchors}."
+
+
+def description(subject: Subject, front: Front) -> str:
+    if is_single_point(front):
+        return "The objectives do not conflict, so the front is a single point."
+    if subject.formulas:
+        return "Nothing that the search found beats a point of this curve on both objectives."
+    return CATALOGUE[subject.name].description
+
+
+def caption(view: View, front: Front) -> str:
+    """The view's own caption, and a word on a path so short that the marker would hide it."""
+    if not view.spherical or is_single_point(front):
+        return view.caption
+    points = front.reference(100).points
+    degrees = math.degrees(front.geometry.dist(points[:1], points).max())
+    if view.is_close_up:
+        return f"A close-up of the circle of allowed x. The path spans only {degrees:.2g}° of it."
+    is_hidden = view.dimensions == 3 and degrees < _SHORT_DEGREES
+    return view.caption + (f" The path spans only {degrees:.2g}°: scroll to zoom." if is_hidden else "")
+
+
+def facts(front: Front) -> list[tuple[str, str]]:
+    """A heading and a sentence or two for each feature that this problem's front has."""
+    if is_single_point(front):
+        return [("No trade-off", "One point is best for both objectives, so there is nothing to give up or to choose.")]
+    (best_first, worst_second), (worst_first, best_second) = front.reference(SAMPLES).objectives[[0, -1]]
+    found = [
+        (
+            "The trade-off",
+            f"From one end of the front to the other, f₁ rises by {worst_first - best_first:.4g} while f₂ falls by "
+            f"{worst_second - best_second:.4g}. Nowhere on it can one improve unless the other gets worse.",
+        ),
+        _reach(front),
+    ]
+    if front.folds:
+        words = "At a fold the weight μ stops and turns back. The whole-front method follows the curve round the turn."
+        on_front = sum(fold.on_front for fold in front.folds)
+        where = "" if on_front == len(front.folds) else f", {on_front or 'none'} on the front"
+        words += " Small grey diamonds mark those off the front." if where else ""
+        found.append((counted(len(front.folds), "fold") + where, words))
+    if front.gaps:
+        words = "The front breaks off and resumes elsewhere. Whatever lies between is unattainable, or beaten."
+        found.append((counted(len(front.gaps), "gap"), words))
+    if front.dominated(2):
+        words = "The faint lines were followed too, but other points match or beat them on both objectives."
+        found.append(("Dominated stretches", words))
+    stops = {stop for branch in front.branches for stop in branch.ends}
+    ends = [f"Why one stops: {stop.sentence}" for stop in Stop if stop in stops - {Stop.F1_END, Stop.F2_END}]
+    words = " ".join(ends) or "A curve runs on until only one objective counts, at a weight of 0 or ∞."
+    found.append((f"Traced as {counted(len(front.branches), 'curve')}", words))
+    return found
+
+
+def _reach(front: Front) -> tuple[str, str]:
+    share = sum(map(len, skipped(front, front.reference(_FINE)))) / _FINE
+    if not front.jumps:
+        return "Weights reach all of it", "The front is convex: each point minimises f₁ + μ f₂ for some weight μ."
+    weights = ", ".join(weight(jump.mu) for jump in front.jumps)
+    jump = f"The point that minimises f₁ + μ f₂ leaps at μ\u00a0=\u00a0{weights}"
+    if share < 0.01:
+        return "Weights jump", f"{jump}, past little or none of the front."
+    return f"Weights miss {share:.0%} of it", f"{jump}. No weight gives the compromises that it leaps over."
+
+
+def notes(front: Front, others: Sequence[Front]) -> list[str]:
+    """What to know about this drawing. `others` are the schemes that are drawn beside it."""
+    if is_single_point(front):
+        return []
+    found = [note.replace("mu =", "μ =").replace("arclength method", "whole-front method") for note in front.notes]
+    if not front.estimated_error < _ROUGH:
+        remedy = "Add anchors, or narrow the weights under Advanced." if front.mu_range else "Add anchors."
+        found.append(f"This curve is far from the true one, which is dotted. {remedy}")
+    if others:
+        fronts = sorted([front, *others], key=lambda each: each.estimated_error)
+        errors = ", ".join(f"{SCHEME_NAMES[each.scheme]} {scientific(each.estimated_error)}" for each in fronts)
+        found.append(f"Errors from the same {len(front.anchors):,} anchors: {errors}.")
+    return found

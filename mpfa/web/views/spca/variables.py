@@ -1,0 +1,87 @@
+"""The Variables tab: the map of variables against size, and the selected choice's loadings as a table."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import Output, html
+
+from mpfa.figures.choices import MOST_MAPPED, MOST_NAMED, map_figure
+from mpfa.spca import Choice, SparsePCA
+from mpfa.web.views import components as ui
+from mpfa.web.views.spca.link import Values, analysis_of
+from mpfa.web.views.spca.parts import answers, button, report_changes, section, stores, view
+from mpfa.web.views.spca.results import analysed, nearest
+
+
+def _number(field: str, name: str, pattern: str, hint: str) -> Values:
+    formatter = {"function": f"d3.format('{pattern}')(params.value)"}
+    look = {"type": "rightAligned", "flex": 1, "minWidth": 76, "valueFormatter": formatter}
+    return {"field": field, "headerName": name, "headerTooltip": hint, **look}
+
+
+def variables_tab() -> html.Div:
+    wrapping = {"wrapText": True, "autoHeight": True, "cellClass": "spca-wrapped"}
+    grid = dag.AgGrid(
+        id="spca-grid",
+        columnDefs=[
+            {"field": "name", "headerName": "Variable", "flex": 2.4, "minWidth": 96, **wrapping},
+            _number("loading", "Loading", ".3f", "The variable's weight in the summary"),
+            _number("part", "Squared", ".1%", "The squared loading. These add up to 100%."),
+            _number("enters", "Enters", "d", "The smallest size that keeps this variable"),
+        ],
+        rowData=[],
+        defaultColDef={"resizable": False, "cellDataType": False, "suppressMovable": True},
+        dashGridOptions={
+            "animateRows": False,
+            "enableCellTextSelection": True,
+            "ensureDomOrder": True,
+            "suppressContentVisibilityAuto": True,
+        },
+        style={"height": None},
+    )
+    chart = ui.graph("spca-map", "Each variable's loading at each number of variables", zooms=True)
+    return ui.columns(
+        section(
+            "When each variable enters",
+            view("map", chart, html.P(id="spca-map-caption", className="muted"), stores("map-figure")),
+            hint="Each column is one choice, and a coloured cell means that the variable is in it. A long unbroken row "
+            "is a variable that stays useful however many you keep. Click a column to choose it.",
+        ),
+        section(
+            "The variables kept",
+            view("table", html.Div(grid, className="spca-grid")),
+            hint="Click a heading to sort. Part is the squared loading, and Enters the smallest size that keeps the "
+            "variable.",
+            actions=button("CSV", "download", "loadings", icon="download"),
+        ),
+        widths="3 2",
+    )
+
+
+def loading_rows(result: SparsePCA, choice: Choice) -> list[Values]:
+    enters = {name: each.size for each in reversed(result.choices) for name in each.variables}
+    return [
+        {"name": name, "loading": loading, "part": loading**2, "enters": enters[name]}
+        for name, loading in choice.named_loadings.items()
+    ]
+
+
+@answers("map", Output("spca-map-figure", "data"), Output("spca-map-caption", "children"))
+def show_map(values: Values) -> tuple[Any, ...]:
+    result = analysed(analysis_of(values))
+    count = len({name for choice in result.choices for name in choice.variables})
+    caption = ""
+    if count > MOST_NAMED:
+        shown = f"The first {MOST_MAPPED} of {count:,}" if count > MOST_MAPPED else f"{count:,}"
+        caption = f"{shown} variables, in order of entry. Drag over some rows to see all their names."
+    return map_figure(result, result.sizes[0]), caption
+
+
+@answers("table", Output("spca-grid", "rowData"))
+def show_table(values: Values) -> tuple[Any, ...]:
+    result = analysed(analysis_of(values))
+    return (loading_rows(result, nearest(result, values["k"])),)
+
+
+report_changes("map-figure", prop="data")
+report_changes("map", prop="clickData")
