@@ -6,10 +6,10 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.front import Front
-from mpfa.engine.numerics import numerical_work
 from mpfa.engine.paper import minimisers
 from mpfa.engine.path import Path
 from mpfa.engine.survey import Survey
+from mpfa.numerics import numerical_work
 
 ERROR_FLOOR = 1e-12
 """The reference points are not solved closely enough to measure a smaller error."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.numerics import numerical_work
 from mpfa.engine.objective import Pointwise
 from mpfa.engine.problem import Problem
+from mpfa.numerics import numerical_work
 
 _STEPS = np.geomspace(1e-7, 1e-1, 37)
 _TRIALS = 5

@@ -13,12 +13,12 @@ from mpfa.engine.descent import SoftMaximum, Tally, WeightedSum, descend
 from mpfa.engine.envelope import Envelope, Stretch, rotate
 from mpfa.engine.extremes import Cloud, Extremes, describe, draw_cloud, find_extremes
 from mpfa.engine.hull import Hull
-from mpfa.engine.numerics import numerical_work
 from mpfa.engine.path import Path, Track
 from mpfa.engine.problem import Problem
 from mpfa.engine.results import Cost
 from mpfa.errors import InputError
 from mpfa.geometry.extended import join
+from mpfa.numerics import numerical_work
 
 SINGLE_POINT = "The objectives do not conflict: one point is best for both, so the front is that single point."
 _INWARD = 0.01

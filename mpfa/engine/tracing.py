@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from mpfa.engine.curve import Curve
 from mpfa.engine.front import Front
-from mpfa.engine.numerics import numerical_work
 from mpfa.engine.paper import sweep
 from mpfa.engine.placement import place_anchors
 from mpfa.engine.problem import Problem
@@ -18,6 +17,7 @@ from mpfa.engine.survey import Survey, survey
 from mpfa.engine.weight_range import printed_range, repaired_range
 from mpfa.errors import InputError, check_count
 from mpfa.interpolation import SCHEMES
+from mpfa.numerics import numerical_work
 
 
 def trace(

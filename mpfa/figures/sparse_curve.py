@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
+from mpfa.engine import Front
 from mpfa.figures.choices import share_title
 from mpfa.figures.curves import Located, anchor_trace, curve_traces, drawn, reference_trace
 from mpfa.figures.marks import Trace, dots

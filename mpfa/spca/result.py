@@ -22,8 +22,7 @@ from mpfa.tables import Table, read_table
 from mpfa.tables.table import counted, listed
 
 if TYPE_CHECKING:
-    from mpfa.engine.front import Front
-    from mpfa.engine.survey import Survey
+    from mpfa.engine import Front, Survey
 
 MOST_COMPONENTS = 10
 _MOST_SEEDS = 100
@@ -166,8 +165,7 @@ class SparsePCA:
     @cached_property
     def front(self) -> "Front":
         """The continuous front with the default settings, traced on first use."""
-        from mpfa.engine.settings import TraceSettings
-        from mpfa.engine.tracing import build_front
+        from mpfa.engine import TraceSettings, build_front
 
         return build_front(self.survey(), TraceSettings())
 

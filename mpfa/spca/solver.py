@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array, Progress
-from mpfa.engine.numerics import numerical_work
+from mpfa.numerics import numerical_work
 from mpfa.spca.bounds import tighten, upper_bounds
 from mpfa.spca.companions import Companions, scan_companions, variables_to_scan
 from mpfa.spca.covariance import Covariance

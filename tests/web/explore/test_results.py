@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import TraceSettings
 from mpfa.figures.front import attainable
 from mpfa.problems import CATALOGUE
 from mpfa.web.views.explore import results, words

@@ -5,8 +5,7 @@ from typing import Any
 
 from dash import get_relative_path
 
-from mpfa.engine.problem import Problem
-from mpfa.engine.settings import METHODS, TraceSettings
+from mpfa.engine import METHODS, Problem, TraceSettings
 from mpfa.interpolation import SCHEMES
 from mpfa.problems import CATALOGUE, formula_problem, get_problem
 from mpfa.problems.formula import MAX_VARIABLES

@@ -10,10 +10,7 @@ from typing import Any
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
-from mpfa.engine.settings import TraceSettings
-from mpfa.engine.survey import Survey, survey
-from mpfa.engine.tracing import build_front
+from mpfa.engine import Front, Survey, TraceSettings, build_front, survey
 from mpfa.figures.curves import drawn, is_single_point
 from mpfa.figures.front import objective_backdrop, objective_traces
 from mpfa.figures.path import front_view, path_backdrop, path_traces

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from mpfa.engine.continuation import Stop
-from mpfa.engine.front import Front
+from mpfa.engine import Front, Stop
 from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, is_single_point, skipped
 from mpfa.figures.view import View
 from mpfa.problems import CATALOGUE

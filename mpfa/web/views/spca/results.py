@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
-from mpfa.engine.settings import TraceSettings
-from mpfa.engine.survey import Survey
-from mpfa.engine.tracing import build_front
+from mpfa.engine import Front, Survey, TraceSettings, build_front
 from mpfa.figures.marks import Trace
 from mpfa.figures.sparse_curve import sparse_backdrops, sparse_curves, sparse_view
 from mpfa.figures.theme import Figure

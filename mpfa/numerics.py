@@ -1,4 +1,4 @@
-"""The conditions that the engine computes under."""
+"""The conditions that the numerical code computes under."""
 
 from collections.abc import Callable
 from functools import cache, wraps
