@@ -140,7 +140,7 @@ def source_of(values: Values) -> Source:
         return Source(values["example"])
     # In the page's settings, `include` and `exclude` constrain the choices, not the columns that are read.
     renamed: Values = values | {"include": values["use"], "exclude": values["skip"], "columns": None}
-    options = ReadOptions(**{field.name: renamed[field.name] for field in fields(ReadOptions)})
+    options = ReadOptions(**{field.name: renamed[field.name] for field in fields(ReadOptions) if field.name in renamed})
     return Source(None, find_upload(values["file"]), options)
 
 
