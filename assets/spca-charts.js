@@ -39,8 +39,16 @@ mpfa.spcaCharts = {
     return { data: [...data.slice(0, -2), ...traces, ...data.slice(-2)], layout };
   },
 
-  // A map's cells have their size as x; other charts carry it as custom data.
-  clickedSize(click, isMap) {
-    return click?.points.map((point) => (isMap ? point.x : point.customdata)).find(Number.isInteger);
+  // A map's cells have their size as x, and a choice's mark carries it. Any other point stands for the nearest choice.
+  clickedSize({ points }, chart) {
+    const isMap = chart.data[0].type === "heatmap";
+    const size = points.map((point) => (isMap ? point.x : point.customdata)).find(Number.isInteger);
+    const { first, places } = chart.data.at(-1).meta ?? {};
+    if (size || !places || !points.length) return size;
+    const clicked = [points[0].x, points[0].y, points[0].z];
+    const { xaxis, yaxis, scene } = chart._fullLayout;
+    const units = scene ? [1, 1, 1] : [xaxis, yaxis].map(({ range: [low, high] }) => high - low);
+    const distances = places.map((place) => Math.hypot(...place.map((at, axis) => (at - clicked[axis]) / units[axis])));
+    return first + distances.indexOf(Math.min(...distances));
   },
 };

@@ -21,7 +21,6 @@ window.mpfa = window.mpfa || {};
     samples: { samples: ["k", "label"] },
     trust: { trust: ["k", "trust"] },
     components: { components: ["k"] },
-    curve: { curve: ["n", "scheme", "alpha"] },
     export: { export: ["k"] },
   };
 
@@ -93,8 +92,9 @@ window.mpfa = window.mpfa || {};
       if (document.querySelector(`#spca-${name}-status.working`)) put(`${name}-request`, { data: null });
     }
   };
+  const openTab = () => (page.view.tab in VIEWS ? page.view.tab : "variables");
   const viewsOutOfSight = () =>
-    Object.entries(VIEWS).flatMap(([tab, views]) => (tab === page.view.tab ? [] : Object.keys(views)));
+    Object.entries(VIEWS).flatMap(([tab, views]) => (tab === openTab() ? [] : Object.keys(views)));
   const revise = (changes, view) => {
     const isCurrent = !page.shown || same(pick(page.wanted, SOURCE), pick(page.shown, SOURCE));
     const { accepted } = page.shown ?? page.wanted;
@@ -111,7 +111,7 @@ window.mpfa = window.mpfa || {};
     const { pending, view } = page;
     Object.assign(page, { result, shown: result.request, figures: {}, pending: {} });
     view.pin = [...new Set(view.pin.map(clamp))];
-    for (const name of Object.values(VIEWS).flatMap(Object.keys)) delete page.held[`${name}-request.data`];
+    for (const name of ["curve", ...Object.values(VIEWS).flatMap(Object.keys)]) delete page.held[`${name}-request.data`];
     for (const name of viewsOutOfSight()) {
       if (!element(`${name}-body`).hidden) write(`${name}-body`, { hidden: true });
     }
@@ -171,8 +171,8 @@ window.mpfa = window.mpfa || {};
     };
     redraw("tradeoff", [result], () => result.tradeoff);
     redraw("loadings", [result], () => charts.bars(result, result.choices[k - result.first]));
-    if (view.tab === "variables" && figures.map) redraw("map", [figures.map], () => figures.map);
-    if (view.tab === "curve" && figures.curves && backdrops) {
+    if (openTab() === "variables" && figures.map) redraw("map", [figures.map], () => figures.map);
+    if (figures.curves && backdrops) {
       ["front", "sphere"].forEach((name, index) =>
         redraw(name, [backdrops, figures.curves], () => charts.withCurve(backdrops[index], figures.curves[index])),
       );
@@ -188,7 +188,8 @@ window.mpfa = window.mpfa || {};
   const settle = () => {
     if (!isOpen()) return;
     draw(commit);
-    for (const [name, needs] of Object.entries(VIEWS[page.view.tab])) put(`${name}-request`, { data: request(needs) });
+    for (const [name, needs] of Object.entries({ curve: ["n", "scheme", "alpha"], ...VIEWS[openTab()] }))
+      put(`${name}-request`, { data: request(needs) });
     const query = (settings) => controls.query(settings, page.defaults, page.version);
     const whole = query({ ...page.shown, ...page.view, k: page.view.k && size() });
     const fits = whole.length <= LONGEST_QUERY;
@@ -256,7 +257,11 @@ window.mpfa = window.mpfa || {};
     scheme: (scheme) => show({ scheme }),
     alpha: (alpha) => show({ alpha: alpha === "" ? null : alpha }),
     "map-figure": (map) => receive(page.figures, { map }),
-    curves: (curves) => receive(page.figures, { curves }),
+    curves: (curves) => {
+      if (page.view.tab === "curve" && !page.hasScrolled) element("curve").scrollIntoView();
+      page.hasScrolled = true;
+      receive(page.figures, { curves });
+    },
     backdrops: (backdrops) => receive(page, { backdrops }),
     // Checks that were cancelled are not started again by the next selection.
     "trust-cancel": () => {
@@ -339,7 +344,7 @@ window.mpfa = window.mpfa || {};
       if (!page || value === undefined || value === null) return;
       if (prop === "searchValue") return document.activeElement?.id === `spca-${name}` && search(name, value);
       if (prop === "clickData") {
-        const k = charts.clickedSize(value, name === "map");
+        const k = charts.clickedSize(value, element(name).querySelector(".js-plotly-plot"));
         write(name, { clickData: null }); // Or a second click on the same point would go unreported.
         return k && show({ k });
       }

@@ -16,7 +16,6 @@ TABS = {
     "Samples": "#spca-scores .point",
     "Trust": "#spca-stability .point",
     "Components": "#spca-accept",
-    "Curve": "#spca-front .point",
     "Export": "#spca-code",
 }
 
@@ -90,11 +89,11 @@ def test_asking_for_more_than_was_searched_searches_further(page):
     expect_kept(page, 9, 13)
 
 
-def test_the_selection_moves_with_no_request_and_every_view_follows(page):
-    visit(page, "?example=wine&k=3&tab=curve")
+def test_the_selection_moves_with_no_new_result_and_every_view_follows(page):
+    visit(page, "?example=wine&k=3")
     wait_for_chart(page, "sphere", "chart.data.at(-1).meta?.role")
     requests = []
-    page.on("request", lambda request: requests.append(request.url))
+    page.on("request", lambda request: requests.append(request.post_data or ""))
     page.get_by_role("slider", name="Variables kept").focus()
     for size in (4, 5, 6):
         page.keyboard.press("ArrowRight")
@@ -104,14 +103,12 @@ def test_the_selection_moves_with_no_request_and_every_view_follows(page):
     for name in ("front", "sphere"):
         wait_for_chart(page, name, "chart.data.at(-1).x[0] === chart.data.at(-1).meta.places[5][0]")
     expect(page).to_have_url(re.compile("k=6"))
-    assert not [url for url in requests if "_dash-update" in url]
+    assert not [sent for sent in requests if "spca-curves.data" in sent or "spca-result.data" in sent]
 
-    open_tab(page, "Variables")
     expect(page.locator(".ag-row")).to_have_count(6)
     wait_for_chart(page, "map", "chart.layout.shapes?.[0].x0 === 5.5")
     steps.click_chart(page, "map", 11, 1)
     expect_kept(page, 11, 13)
-    open_tab(page, "Curve")
     wait_for_chart(page, "front", "chart.data.at(-1).x[0] === chart.data.at(-1).meta.places[10][0]")
     place = page.locator("#spca-front .js-plotly-plot").evaluate("chart => chart.data.at(-1).meta.places[1]")
     steps.click_chart(page, "front", *place)

@@ -33,7 +33,6 @@ def test_khan_gives_a_named_component_in_small_updates(page, upload, shared_data
     expect_kept(page, 10, 2308)
     expect(page.locator(".ag-row [col-id=name]")).to_have_text([re.compile(r"gene\d+")] * 10)
     steps.wait_for_chart(page, "map", "chart.data[0].x.length === 100")
-    open_tab(page, "Curve")
     steps.wait_for_chart(page, "sphere", "chart.data.at(-1).meta?.places.length === 100")
     assert max(len(answer.body()) for answer in answers if answer.status == 200) < 200_000
 
@@ -204,7 +203,7 @@ def test_the_smallest_tables_fill_every_tab(page, upload, content, count):
     visit(page)
     upload(page, content)
     expect_kept(page, count, count)
-    for tab in ("Compare", "Samples", "Trust", "Components", "Curve", "Export"):
+    for tab in ("Compare", "Samples", "Trust", "Components", "Export"):
         open_tab(page, tab)
         expect(page.locator(f"#spca-{tab.lower()}-body:visible, #spca-{tab.lower()}-notice .alert")).to_be_visible()
     expect(page.locator(".status.failed")).to_have_count(0)

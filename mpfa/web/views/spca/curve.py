@@ -1,4 +1,4 @@
-"""The Curve tab: the continuous front with the choices on it, and its path on the sphere."""
+"""The curve of the `variance` goal: the continuous front with the choices on it, and its path on the sphere."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ from mpfa.web.views.spca.parts import answers, report_changes, section, stores, 
 from mpfa.web.views.spca.results import analysed, curve, curve_backdrops
 
 
-def curve_tab(values: Values) -> html.Div:
+def curve_card(values: Values) -> html.Section:
     anchors = dmc.Slider(
         id="spca-n", value=values["n"], min=2, max=MOST_ANCHORS, updatemode="drag", thumbLabel="Anchors"
     )
@@ -31,7 +31,7 @@ def curve_tab(values: Values) -> html.Div:
         ui.control(
             "Joined by",
             dmc.SegmentedControl(id="spca-scheme", value=values["scheme"], data=ui.options(SCHEME_NAMES)),
-            "The scheme that fills in the curve. Hermite is the most accurate. Changing it solves nothing again.",
+            "The scheme that fills in the curve. Changing it solves nothing again.",
         ),
         ui.control(
             "Sharpness, α",
@@ -43,21 +43,22 @@ def curve_tab(values: Values) -> html.Div:
     )
     charts = ui.columns(
         section(
-            "The continuous trade-off",
+            "The same trade-off, as one smooth curve",
             ui.graph("spca-front", "The continuous front with the choices marked", zooms=True),
             html.P(id="spca-front-caption", className="muted"),
             hint="Counting variables moves in steps. A smooth measure of how widely the loadings are spread gives a "
             "curve instead: the Pareto front. Its loadings are small but never zero; those of the choices are.",
         ),
         section(
-            "The same path on the sphere",
+            "How the loadings move along it",
             ui.graph("spca-sphere", "The path of the loadings on the sphere"),
             html.P(id="spca-sphere-caption", className="muted"),
-            hint="The squares of the loadings add up to 1, so every component is a point on a sphere. Drag to turn it.",
+            hint="The squares of the loadings add up to 1, so every component is a point on a sphere. The line runs "
+            "from one variable to all of them.",
         ),
     )
     parts = view("curve", charts, html.Div(id="spca-curve-notes"))
-    return html.Div([controls, parts, stores("backdrops", "backdrop-key", "curves")], className="stack")
+    return ui.card(parts, controls, stores("backdrops", "backdrop-key", "curves"), id="spca-curve")
 
 
 @answers(
@@ -85,9 +86,9 @@ def show(values: Values, held: object) -> tuple[Any, ...] | str:
         key,
         drawn.traces,
         f"Auto: {default_alpha(available):.3g}",
-        "Each square is a choice. Exact zeros cost some variance, so squares lie under the curve. "
+        "Each square is a choice: click one, or the curve near it. Exact zeros cost variance, so squares lie lower. "
         f"The curve's estimated error is {scientific(drawn.error)}, from {drawn.solves:,} solves.",
-        seen_from.caption,
+        f"Every set of loadings is a point on a sphere; drag to turn it. {seen_from.caption}",
         ui.alert(drawn.notes),
     )
 

@@ -8,7 +8,7 @@ from mpfa.web.views.callbacks import status
 from mpfa.web.views.spca.choosing import loadings_card, tradeoff_card, verdict_card
 from mpfa.web.views.spca.comparison import compare_tab
 from mpfa.web.views.spca.components import components_tab
-from mpfa.web.views.spca.curve import curve_tab
+from mpfa.web.views.spca.curve import curve_card
 from mpfa.web.views.spca.export import export_tab
 from mpfa.web.views.spca.link import LARGEST_SIZE, LINK, TABS, VERSION, Values
 from mpfa.web.views.spca.parts import action, aria, report_changes, stores
@@ -32,7 +32,8 @@ def sparse_pca_page(values: Values, upload_name: str | None, notes: list[str]) -
         "examples": EXAMPLE_OPTIONS,
         "uploadName": upload_name,
     }
-    result = [verdict_card(), ui.columns(tradeoff_card(), loadings_card(values), widths="3 2"), _tabs(values)]
+    charts = ui.columns(tradeoff_card(), loadings_card(values), widths="3 2")
+    result = [verdict_card(), charts, curve_card(values), _tabs(values)]
     return ui.page(
         "How few variables can you keep?",
         "Sparse PCA sums up a table with a handful of its variables, and shows what that costs.",
@@ -54,7 +55,6 @@ def _tabs(values: Values) -> html.Section:
         "samples": samples_tab(),
         "trust": trust_tab(),
         "components": components_tab(),
-        "curve": curve_tab(values),
         "export": export_tab(),
     }
     pins = html.Span(id="spca-pin-count", className="spca-count")
@@ -63,7 +63,7 @@ def _tabs(values: Values) -> html.Section:
         dmc.TabsList(names, **aria(label="More about the choice")),
         *(dmc.TabsPanel(panel, value=name) for name, panel in panels.items()),
     ]
-    tabs = dmc.Tabs(children, id="spca-tab", value=values["tab"])
+    tabs = dmc.Tabs(children, id="spca-tab", value=values["tab"] if values["tab"] in TABS else "variables")
     return ui.card(_stepper(), tabs, className="spca-tabs")
 
 

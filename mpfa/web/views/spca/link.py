@@ -26,9 +26,11 @@ TABS = {
     "samples": "Samples",
     "trust": "Trust",
     "components": "Components",
-    "curve": "Curve",
     "export": "Export",
 }
+
+CURVE = "curve"
+"""A link may name the curve as its tab. The page then opens at the curve, which stands above the tabs."""
 
 _NAME = Text(longest=4000)
 _NAMES = Several(_NAME, MOST_NAMES)
@@ -83,7 +85,7 @@ LINK = Link(
     accepted=Several(_StageText(), MOST_COMPONENTS - 1),
     k=_SIZE,
     pin=Several(_SIZE, MOST_COMPARED),
-    tab=Choice("variables", TABS),
+    tab=Choice("variables", (*TABS, CURVE)),
     label=_NAME,
     trust=Flag(),
     n=Integer(50, 2, MOST_ANCHORS),
