@@ -24,8 +24,9 @@ $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "MPFA needs Python 3.11 or newer; install it, or name it with PYTHON=." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
-.venv/has-dev: EXTRAS := [dev,redis]
-.venv/has-bench: EXTRAS := [dev,bench]
+.venv/has-base: EXTRAS := [formats]
+.venv/has-dev: EXTRAS := [dev,formats,redis]
+.venv/has-bench: EXTRAS := [dev,bench,formats]
 .venv/has-base .venv/has-dev .venv/has-bench: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check --editable ".$(EXTRAS)"
 	@touch $@

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from mpfa.spca.examples import example_table
     from mpfa.tables import read_table
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Choice",
     "Front",

@@ -1,11 +1,11 @@
 """The settings of a trace."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from mpfa.errors import InputError, check_count
-from mpfa.interpolation import SCHEMES
+from mpfa.interpolation import DEFAULT_SCHEME, SCHEMES
 
 METHODS = ("arclength", "paper")
 DEFAULT_ANCHORS = 50
@@ -38,7 +38,7 @@ class TraceSettings:
 
     anchors: int | None = None
     tolerance: float | None = None
-    scheme: str = "hermite"
+    scheme: str = DEFAULT_SCHEME
     method: str = "arclength"
     mu_range: str | tuple[float, float] = "auto"
 
@@ -60,3 +60,12 @@ class TraceSettings:
             raise InputError(
                 "A weight range applies to the paper's method only. Choose that method, or leave the range out."
             )
+
+    def for_anchors(self) -> "TraceSettings":
+        """The plainest settings that give the same anchors. Cache a front under these, and call `with_scheme` on it."""
+        return self if self.tolerance else replace(self, scheme=placing_scheme(self.scheme))
+
+
+def placing_scheme(scheme: str) -> str:
+    """The scheme whose error the anchors are placed for. Schemes rougher than the default share its anchors."""
+    return scheme if SCHEMES[scheme].order > SCHEMES[DEFAULT_SCHEME].order else DEFAULT_SCHEME

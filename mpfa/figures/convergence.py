@@ -7,25 +7,24 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.accuracy import Errors, fitted_order
-from mpfa.figures.curves import SCHEME_NAMES
 from mpfa.figures.marks import Trace, broken, line
-from mpfa.figures.theme import MUTED, PAPER, SCHEME_COLOURS, Figure, figure
+from mpfa.figures.schemes import scheme_colour, scheme_symbol, scheme_title
+from mpfa.figures.theme import MUTED, PAPER, Figure, figure
 
 _ROUNDING = 1e-16
 _LABEL_HEIGHT = 0.13
-_SYMBOLS = {"hermite": "circle", "geodesic": "square", "blended": "diamond"}
 
 
 def _trace(scheme: str, across: Array, errors: Array, hover: str, **properties: Any) -> Trace:
     rows = np.column_stack([across, np.maximum(errors, _ROUNDING)])
     marker = {
-        "symbol": _SYMBOLS[scheme],
+        "symbol": scheme_symbol(scheme),
         "size": 8,
-        "color": SCHEME_COLOURS[scheme],
+        "color": scheme_colour(scheme),
         "line": {"color": PAPER, "width": 1},
     }
     style = {"mode": "lines+markers", "marker": marker, "hovertemplate": f"{hover}<br>error %{{y:.2e}}", **properties}
-    return line(rows, SCHEME_NAMES[scheme], SCHEME_COLOURS[scheme], 2.25) | style
+    return line(rows, scheme_title(scheme), scheme_colour(scheme), 2.25) | style
 
 
 def _chart(
@@ -39,8 +38,8 @@ def _chart(
     heights = _spread(np.array([shares[scheme] for scheme in order]))
     names = [
         {
-            "text": f"<b>{SCHEME_NAMES[scheme]}</b>{ends[scheme][1]}",
-            "font": {"color": SCHEME_COLOURS[scheme]},
+            "text": f"<b>{scheme_title(scheme)}</b>{ends[scheme][1]}",
+            "font": {"color": scheme_colour(scheme)},
             "xref": "paper",
             "x": 1,
             "xanchor": "left",
@@ -77,7 +76,7 @@ def order_figure(
         if order is not None:
             level = np.exp(np.mean(np.log(values[used] * counts[used] ** order)))
             fit = np.column_stack([counts, level * counts**-order])[used][[0, -1]]
-            traces.append(line(fit, None, SCHEME_COLOURS[scheme], 1, "dash", opacity=0.7))
+            traces.append(line(fit, None, scheme_colour(scheme), 1, "dash", opacity=0.7))
         traces.append(_trace(scheme, counts, values, "%{x} anchors"))
     ticks = [count for count in (2, 3, 4, 6, 8, 12, 20, 40, 60, 100, 200) if anchors[0] <= count <= anchors[-1]]
     across = {"title": {"text": "Anchors, N"}, "type": "log", "tickvals": ticks}
@@ -106,7 +105,7 @@ def along_figure(errors: Mapping[str, Errors], parameter: str) -> Figure:
     traces, ends, span = [], {}, []
     for scheme, measured in errors.items():
         rows = broken(np.column_stack([measured.parameters, measured.on_manifold]), measured.segment)
-        style = {"mode": "lines", "line": {"color": SCHEME_COLOURS[scheme], "width": 1.5}}
+        style = {"mode": "lines", "line": {"color": scheme_colour(scheme), "width": 1.5}}
         traces.append(_trace(scheme, rows[:, 0], rows[:, 1], "at %{x:.4g}", **style))
         ends[scheme] = (float(np.quantile(measured.on_manifold[-len(rows) // 10 :], 0.8)), "")
         span += [measured.on_manifold.max(), np.quantile(measured.on_manifold, 0.1), ends[scheme][0]]

@@ -10,11 +10,13 @@ from mpfa.arrays import Array
 from mpfa.engine.front import Front
 from mpfa.engine.results import Fold, Samples
 from mpfa.figures.marks import Trace, broken, dots, joined, line
-from mpfa.figures.theme import INK, MUTED, PURPLE, SCHEME_COLOURS
+from mpfa.figures.schemes import scheme_colour, scheme_title
+from mpfa.figures.theme import INK, MUTED, PURPLE
+from mpfa.interpolation import SCHEMES
 
 SAMPLES = 401
 METHOD_NAMES = {"arclength": "Whole front", "paper": "Paper's weights"}
-SCHEME_NAMES = {"hermite": "Hermite", "geodesic": "Geodesic", "blended": "Blended"}
+SCHEME_NAMES = {name: scheme.title for name, scheme in SCHEMES.items()}
 
 _MOST_ANCHORS = 400
 _WEIGHTS_PER_SAMPLE = 30
@@ -91,7 +93,7 @@ def curve_traces(curves: Sequence[Drawn], place: Place) -> list[Trace]:
     """One line for each scheme, in its own colour."""
     width = 3.5 if len(curves) == 1 else 2.5
     return [
-        line(broken(place(curve), curve.segment), SCHEME_NAMES[curve.scheme], SCHEME_COLOURS[curve.scheme], width)
+        line(broken(place(curve), curve.segment), scheme_title(curve.scheme), scheme_colour(curve.scheme), width)
         | {"legendrank": 1}
         for curve in curves
     ]
@@ -102,7 +104,7 @@ def anchor_trace(front: Front, place: Place) -> Trace:
     count = len(front.anchors)
     rows = place(front.anchors)[:: -(-count // _MOST_ANCHORS)]
     if is_single_point(front):
-        return dots(rows[:1], "Best for both", SCHEME_COLOURS[front.scheme], 26, legendrank=2)
+        return dots(rows[:1], "Best for both", scheme_colour(front.scheme), 26, legendrank=2)
     if count > 60:
         return dots(rows, "Anchors", INK, 3.5, outline=None, legendrank=2)
     return dots(rows, "Anchors", INK, 9 if count <= 25 else 7, legendrank=2)

@@ -22,7 +22,8 @@ PURPLE = "#b8609a"
 SKY = "#56b4e9"
 PALETTE = (BLUE, VERMILION, GREEN, AMBER, PURPLE, SKY)
 
-SCHEME_COLOURS = {"hermite": BLUE, "geodesic": VERMILION, "blended": GREEN}
+VIOLET = "#6d28d9"  # Their amber and purple mark the selection and the folds, so a fourth scheme needs another hue.
+
 SELECTED = AMBER
 
 INK = "#1b2433"
@@ -42,6 +43,7 @@ DARK = {
     AMBER: "#ffc233",
     PURPLE: "#dd8fc0",
     SKY: "#a5dcfa",
+    VIOLET: "#c4a7ff",
     INK: "#e7ecf4",
     MUTED: "#a0abbd",
     FAINT: "#556176",

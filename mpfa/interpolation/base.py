@@ -1,6 +1,7 @@
 """The protocol that every scheme follows."""
 
 from abc import ABC, abstractmethod
+from typing import ClassVar
 
 import numpy as np
 
@@ -11,7 +12,12 @@ from mpfa.geometry.base import Space
 class Interpolant(ABC):
     """A curve through (or near) `points` at increasing `parameters`. Call it with parameters to get points."""
 
-    order: int
+    name: ClassVar[str]
+    """What `scheme=`, `--scheme`, links and saved fronts call it."""
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    """One plain sentence for the pages, which follows the title: "Takes the shortest way ..."."""
+    order: ClassVar[int]
     """The error falls as the spacing to this power."""
 
     def __init__(self, space: Space, parameters: Array, points: Array, velocities: Array) -> None:

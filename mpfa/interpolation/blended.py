@@ -31,6 +31,9 @@ class Blended(Interpolant):
     Between anchors i and i + 1, their two splines are mapped back and mixed along a geodesic by 3u^2 - 2u^3.
     """
 
+    name = "blended"
+    title = "Blended"
+    summary = "Rounds the corners off, and passes near the anchors instead of through them."
     order = 2
 
     @cached_property

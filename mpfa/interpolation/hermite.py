@@ -18,6 +18,9 @@ class Hermite(Interpolant):
         Exp_q( (1 + 2u)(1 - u)^2 Log_q(p)  +  h u (1 - u)^2 dLog_q(p)[v_p]  -  h u^2 (1 - u) v_q ).
     """
 
+    name = "hermite"
+    title = "Hermite"
+    summary = "Leaves and meets each anchor along its velocity, and so follows the bends."
     order = 4
 
     def _lift(self, intervals: Array) -> Array:

@@ -6,8 +6,10 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mpfa.figures.curves import METHOD_NAMES, SCHEME_NAMES
+from mpfa.figures.curves import METHOD_NAMES
+from mpfa.figures.schemes import scheme_title
 from mpfa.figures.theme import empty_figure
+from mpfa.interpolation import SCHEMES
 from mpfa.problems import CATALOGUE
 from mpfa.web.views import components as ui
 from mpfa.web.views.accuracy.link import FORMULA_FIELDS, Values
@@ -23,11 +25,6 @@ EXPORTS = ("table", "manifold", "objectives", "time", "along", "picture")
 
 _HEIGHT = "clamp(19rem, 40vh, 30rem)"
 _METHODS = ui.options(METHOD_NAMES)
-_SCHEME_WORDS = {
-    "geodesic": "Takes the shortest way from anchor to anchor, and so cuts every corner.",
-    "blended": "Rounds the corners off, and passes near the anchors instead of through them.",
-    "hermite": "Leaves and meets each anchor along its velocity, and so follows the bends.",
-}
 _DEFINITION = rf"""
 Each figure is the paper's $E_N = \max_j \operatorname{{dist}}\big(r(\mu_j),\, \tilde\gamma_N(\mu_j)\big)$: the largest
 distance, in radians on a sphere, between the curve $\tilde\gamma_N$ drawn through $N$ anchors and the exact
@@ -182,7 +179,7 @@ def _picture_card(values: Values) -> html.Section:
 def scheme_list(errors: Mapping[str, float]) -> list[html.Div]:
     return [
         html.Div(
-            [html.H3([SCHEME_NAMES[scheme], html.Span(f"error {scientific(error)}")]), html.P(_SCHEME_WORDS[scheme])],
+            [html.H3([scheme_title(scheme), html.Span(f"error {scientific(error)}")]), html.P(SCHEMES[scheme].summary)],
             className=scheme,
         )
         for scheme, error in errors.items()

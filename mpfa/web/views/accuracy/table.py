@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from mpfa.figures.curves import SCHEME_NAMES
+from mpfa.figures.schemes import scheme_title
 from mpfa.problems import CATALOGUE
 from mpfa.web.views import components as ui
 from mpfa.web.views.accuracy.link import RANGE_FIELDS, Values
@@ -27,7 +27,7 @@ def table(values: Values) -> html.Div:
         html.Th("Our default method, on the whole front", colSpan=3, scope="colgroup", className="group whole"),
     ]
     schemes = [
-        html.Th(SCHEME_NAMES[scheme], scope="col", className=f"{method} {scheme}")
+        html.Th(scheme_title(scheme), scope="col", className=f"{method} {scheme}")
         for method in _METHODS
         for scheme in SCHEME_ORDER
     ]
@@ -48,7 +48,7 @@ def _row(problem: str, values: Values) -> html.Tr:
     figures = []
     for method, name in _METHODS.items():
         for scheme in SCHEME_ORDER:
-            heading: dict[str, Any] = {"data-heading": f"{name}\n{SCHEME_NAMES[scheme]}"}
+            heading: dict[str, Any] = {"data-heading": f"{name}\n{scheme_title(scheme)}"}
             figures.append(
                 html.Td("…", id=f"accuracy-{problem}-{method}-{scheme}", className=f"{method} {scheme}", **heading)
             )
@@ -99,7 +99,7 @@ def cells(rows: Sequence[TableRow]) -> list[Any]:
 def findings(rows: Sequence[TableRow]) -> list[html.Div]:
     """The table in three sentences: what matches, what cannot, and how the default method compares."""
     second = next(row for row in rows if row.problem == "problem2")
-    apart = ", ".join(f"{SCHEME_NAMES[name]} {_percent(abs(second.deviation(name)))}" for name in SCHEME_ORDER)
+    apart = ", ".join(f"{scheme_title(name)} {_percent(abs(second.deviation(name)))}" for name in SCHEME_ORDER)
     low, high = WEIGHT_RANGES["problem2"]
     if second.agrees:
         match = (

@@ -4,11 +4,12 @@ import numpy as np
 
 from mpfa.engine.settings import TraceSettings
 from mpfa.figures.convergence import order_figure
-from mpfa.figures.curves import SCHEME_NAMES, drawn
+from mpfa.figures.curves import drawn
 from mpfa.figures.marks import line
 from mpfa.figures.path import velocity_trace
+from mpfa.figures.schemes import scheme_colour, scheme_title
 from mpfa.figures.teaching import Mark, globe, label, spots
-from mpfa.figures.theme import FAINT, INK, SCHEME_COLOURS, SELECTED
+from mpfa.figures.theme import FAINT, INK, SELECTED
 from mpfa.figures.view import view_of
 from mpfa.web.serving.cache import cached
 from mpfa.web.views.accuracy.measurements import largest_errors
@@ -42,8 +43,8 @@ def film() -> Film:
         front = traced(SUBJECT, TraceSettings(count))
         marks: list[Mark] = []
         for scheme, (share, across, down) in _LABELS.items():
-            points, colour = drawn(front.with_scheme(scheme), _SAMPLES).points, SCHEME_COLOURS[scheme]
-            name = label(points[int(share * len(points))], f"<b>{SCHEME_NAMES[scheme]}</b>", across, down, colour)
+            points, colour = drawn(front.with_scheme(scheme), _SAMPLES).points, scheme_colour(scheme)
+            name = label(points[int(share * len(points))], f"<b>{scheme_title(scheme)}</b>", across, down, colour)
             is_covered = count == 2 and scheme == "geodesic"
             curve = line(points, None, colour, 7) if is_covered else line(1.003 * points, None, colour, 3.5)
             marks += [curve, name | {"standoff": 2}]
@@ -53,7 +54,7 @@ def film() -> Film:
             spots(front.anchors.points, INK, 14),
         ]
         band = line(np.column_stack([[count, count], heights]), None, SELECTED, 18, opacity=0.35, zorder=-1)
-        figures = ", ".join(f"{SCHEME_NAMES[scheme]} {scientific(error[scheme])}" for scheme in SCHEME_ORDER)
+        figures = ", ".join(f"{scheme_title(scheme)} {scientific(error[scheme])}" for scheme in SCHEME_ORDER)
         explore = BOWLS | {"n": count, "compare": True}
         caption = f"Largest miss with {count} anchors: {figures}." + (count == 2) * " The first two coincide."
         frames.append(Frame([marks, [band]], caption, explore))
