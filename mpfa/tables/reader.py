@@ -1,23 +1,24 @@
 """The front doors: `read_table`, and `preview_table` for showing what was understood."""
 
 import dataclasses
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mpfa.tables.cells import holds_number
-from mpfa.tables.covariance import Square, build_matrix_table, find_square
+from mpfa.tables.building.covariance import Square, build_matrix_table, find_square
+from mpfa.tables.building.samples import build_data_table
+from mpfa.tables.columns.names import unique_names
+from mpfa.tables.columns.notes import role_notes
+from mpfa.tables.columns.roles import Guess, final_roles, guess_roles, wanted_columns
 from mpfa.tables.findings import Column, Findings, Role
-from mpfa.tables.header import unique_names
-from mpfa.tables.layout import Layout, check_row_lengths, find_layout, orient
+from mpfa.tables.formats.sources import read_source
+from mpfa.tables.layout.body import Layout, find_layout
+from mpfa.tables.layout.orientation import orient
+from mpfa.tables.layout.row_lengths import check_row_lengths
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
-from mpfa.tables.roles import Guess, final_roles, guess_roles, wanted_columns
-from mpfa.tables.samples import build_data_table
-from mpfa.tables.sources import read_source
-from mpfa.tables.table import Table, TableError, counted, listed, quoted
+from mpfa.tables.table import Table, TableError
 
 _PREVIEW_COLUMNS = 50
 _PREVIEW_CHARACTERS = 100
@@ -95,7 +96,7 @@ def _read(source: Any, options: ReadOptions, findings: Findings, shown: int) -> 
         wanted = wanted_columns(names, [guess.role == "variable" for guess in guesses], options)
         roles = final_roles(layout.body, guesses, wanted)
         findings.columns = tuple(map(Column, names, roles, (guess.numeric for guess in guesses)))
-        notes += _role_notes(layout, findings.columns, guesses)
+        notes += role_notes(layout, findings.columns, guesses)
         table = build_data_table(layout, findings.columns, options, findings)
     return dataclasses.replace(table, reading_options=options.to_dict())
 
@@ -128,34 +129,3 @@ def _matrix(square: Square, layout: Layout, names: list[str], options: ReadOptio
             "Read as a covariance or correlation matrix; if its rows are samples, set the kind option to data."
         )
     return build_matrix_table(square, inside, wanted, findings.notes)
-
-
-def _role_notes(layout: Layout, columns: Sequence[Column], guesses: Sequence[Guess]) -> list[str]:
-    notes = []
-    labels: list[str] = []
-    empty: list[str] = []
-    mixed: list[str] = []
-    numbers = holds_number(layout.body.states).sum(axis=0)
-    for position, (column, guess) in enumerate(zip(columns, guesses, strict=True)):
-        if "variable" in (column.role, guess.role):
-            if guess.reason and column.role == guess.role:
-                notes.append(f"The variable {quoted(column.name)} {guess.reason}; exclude it if it is an identifier.")
-            continue
-        subject = f"The column {quoted(column.name)}" if layout.written[position] else f"Column {position + 1}"
-        handle = "it" if layout.written[position] else quoted(column.name)
-        use = {"row names": "names the rows", "label": "is a label"}.get(column.role, "is not used")
-        if guess.reason:
-            notes.append(f"{subject} {use}, as it {guess.reason}; include {handle} to make it a variable.")
-        elif column.role == "row names":
-            notes.append(f"{subject} {use}.")
-        else:
-            (empty if column.role == "empty" else mixed if numbers[position] else labels).append(column.name)
-    if len(notes) > 6:
-        notes[5:] = [f"{counted(len(notes) - 5, 'more numeric column')} are not variables, for like reasons."]
-    if labels:
-        notes.append(f"Text and dates are labels, not variables: {listed(labels)}.")
-    if mixed:
-        notes.append(f"Some cells of {listed(mixed)} are numbers, but they were read as labels, like the rest.")
-    if empty:
-        notes.append(f"Left out {listed(empty)}, which had no values.")
-    return notes

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import INFINITE, MISSING, NUMBER, guess_decimal, read_cells
+from mpfa.tables.cells.numbers import INFINITE, MISSING, NUMBER, guess_decimal, read_cells
 from mpfa.tables.findings import Findings
 from mpfa.tables.options import ReadOptions
 

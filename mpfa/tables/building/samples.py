@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import INFINITE, NUMBER, OTHER_MARK, PERCENT, holds_number
+from mpfa.tables.cells.grid import Grid
+from mpfa.tables.cells.numbers import INFINITE, NUMBER, OTHER_MARK, PERCENT, holds_number
+from mpfa.tables.cells.truth import true_false_columns, with_truths
+from mpfa.tables.columns.names import tidy
 from mpfa.tables.findings import Column, Findings
-from mpfa.tables.grid import Grid
-from mpfa.tables.header import tidy
-from mpfa.tables.layout import Layout
+from mpfa.tables.layout.body import Layout
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import Table, TableError, counted, listed, quoted
-from mpfa.tables.truth import true_false_columns, with_truths
 
 _LARGEST = 1e150
 """Beyond this, squares overflow."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import holds_number
-from mpfa.tables.grid import Grid
-from mpfa.tables.header import tidy
-from mpfa.tables.layout import Layout
+from mpfa.tables.building.samples import checked_numbers
+from mpfa.tables.cells.grid import Grid
+from mpfa.tables.cells.numbers import holds_number
+from mpfa.tables.columns.names import tidy
+from mpfa.tables.columns.roles import Guess
+from mpfa.tables.layout.body import Layout
 from mpfa.tables.options import ReadOptions
-from mpfa.tables.roles import Guess
-from mpfa.tables.samples import checked_numbers
 from mpfa.tables.table import Table, TableError, counted, listed, quoted
 
 _SINGLE_PRECISION = 1e-6

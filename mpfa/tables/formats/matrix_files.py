@@ -10,9 +10,9 @@ from typing import IO, Any
 import numpy as np
 
 from mpfa.tables.findings import Findings
-from mpfa.tables.isolated import decode_apart
+from mpfa.tables.formats.isolated import decode_apart
+from mpfa.tables.formats.memory import check_shape
 from mpfa.tables.limits import Limits
-from mpfa.tables.memory import check_shape
 from mpfa.tables.table import TableError
 
 _MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")

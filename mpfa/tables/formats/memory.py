@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import EMPTY, TEXT
+from mpfa.tables.cells.grid import Sheet, as_text, number_states, read_objects, sheet_of_rows
+from mpfa.tables.cells.numbers import EMPTY, TEXT
 from mpfa.tables.findings import Findings
-from mpfa.tables.grid import Sheet, as_text, number_states, read_objects, sheet_of_rows
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, quoted

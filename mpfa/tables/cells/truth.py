@@ -3,8 +3,8 @@
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import NUMBER, TEXT, holds_number
-from mpfa.tables.grid import ALL, Grid
+from mpfa.tables.cells.grid import ALL, Grid
+from mpfa.tables.cells.numbers import NUMBER, TEXT, holds_number
 
 
 def true_false_columns(body: Grid) -> list[int]:

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from mpfa.tables.cells import TEXT, holds_number
-from mpfa.tables.grid import Grid
+from mpfa.tables.cells.grid import Grid
+from mpfa.tables.cells.numbers import TEXT, holds_number
 
 _SUM_OR_MEAN = re.compile(r"(?i)(grand )?total[es]?|sum(me)?|gesamt|mean|average|avg|mittelwert|moyenne")
 _STATISTIC = re.compile(

@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
-from mpfa.tables.cells import EMPTY, TEXT, guess_decimal, read_cell, read_cells
-from mpfa.tables.decoding import decode
+from mpfa.tables.cells.grid import Sheet
+from mpfa.tables.cells.numbers import EMPTY, TEXT, guess_decimal, read_cell, read_cells
 from mpfa.tables.findings import Findings
-from mpfa.tables.grid import Sheet
+from mpfa.tables.formats.decoding import decode
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, counted

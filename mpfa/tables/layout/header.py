@@ -1,15 +1,12 @@
 """Whether the first row holds names, and what the columns are then called."""
 
-import unicodedata
-
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import EMPTY, TEXT, holds_number
-from mpfa.tables.grid import Grid
-from mpfa.tables.roles import is_counter, is_identifier_name
-from mpfa.tables.table import listed
-from mpfa.tables.trimming import numeric_columns
+from mpfa.tables.cells.grid import Grid
+from mpfa.tables.cells.numbers import EMPTY, TEXT, holds_number
+from mpfa.tables.columns.roles import is_counter, is_identifier_name
+from mpfa.tables.layout.trimming import numeric_columns
 
 _SAMPLE_ROWS = 50
 
@@ -76,25 +73,3 @@ def _ordered(rows: Array) -> Array:
 def _even(rows: Array) -> Array:
     steps = np.diff(rows)
     return np.asarray((abs(steps - steps[..., :1]) <= 0.02 * abs(steps[..., :1])).all(axis=-1))
-
-
-def tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")).split())
-
-
-def unique_names(written: list[str]) -> tuple[list[str], list[str]]:
-    """Names for all the columns, x3 for an unnamed third and "mass (2)" for a second mass, and notes on repeats."""
-    taken, uses = set(written), dict.fromkeys(written, 0)
-    names, repeated = [], []
-    for position, given in enumerate(written, start=1):
-        name = base = given or f"x{position}"
-        uses[base] = uses.get(base, 0) + 1
-        if uses[base] > 1 or (not given and base in taken):
-            repeated.append(base)
-            while name in taken:
-                name = f"{base} ({max(uses[base], 2)})"
-                uses[base] += name in taken
-        taken.add(name)
-        names.append(name)
-    notes = [f"Numbered the repeats of {listed(list(dict.fromkeys(repeated)))}."] if repeated else []
-    return names, notes

@@ -3,11 +3,11 @@
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import EMPTY, TEXT, holds_number
+from mpfa.tables.cells.grid import Grid
+from mpfa.tables.cells.numbers import EMPTY, TEXT, holds_number
 from mpfa.tables.findings import Findings
-from mpfa.tables.grid import Grid
+from mpfa.tables.layout.summaries import summary_rows
 from mpfa.tables.options import ReadOptions
-from mpfa.tables.summaries import summary_rows
 from mpfa.tables.table import TableError, counted, quoted
 
 _LONGEST_PREAMBLE = 200

@@ -5,9 +5,9 @@ import zipfile
 from typing import IO, Any
 from xml.parsers import expat
 
+from mpfa.tables.cells.grid import Sheet, sheet_of_rows
 from mpfa.tables.findings import Findings
-from mpfa.tables.grid import Sheet, sheet_of_rows
-from mpfa.tables.isolated import decode_apart
+from mpfa.tables.formats.isolated import decode_apart
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import counted

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells import TEXT, holds_number
+from mpfa.tables.cells.grid import Grid
+from mpfa.tables.cells.numbers import TEXT, holds_number
+from mpfa.tables.cells.truth import true_false_columns
 from mpfa.tables.findings import Role
-from mpfa.tables.grid import Grid
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, listed, quoted
-from mpfa.tables.truth import true_false_columns
 
 _MOST_CLASSES = 30
 _LEAST_SERIAL = 100

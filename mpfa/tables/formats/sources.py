@@ -11,15 +11,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from mpfa.tables import matrix_files
+from mpfa.tables.cells.grid import Sheet
 from mpfa.tables.findings import Findings
-from mpfa.tables.grid import Sheet
+from mpfa.tables.formats import matrix_files
+from mpfa.tables.formats.memory import read_object
+from mpfa.tables.formats.text import read_text
+from mpfa.tables.formats.workbook import MARKUP_ALLOWANCE, check_extent, read_workbook
 from mpfa.tables.limits import Limits
-from mpfa.tables.memory import read_object
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, quoted
-from mpfa.tables.text import read_text
-from mpfa.tables.workbook import MARKUP_ALLOWANCE, check_extent, read_workbook
 
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\x1f\x8b": gzip.open,

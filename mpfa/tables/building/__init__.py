@@ -1,0 +1,1 @@
+"""Stage 4: the `Table`, as samples or as a matrix."""

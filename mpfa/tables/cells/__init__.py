@@ -1,0 +1,1 @@
+"""What a cell holds, and the grid of cells that every stage works on."""

@@ -1,0 +1,1 @@
+"""Stage 2: from a sheet to a body with named columns and samples in rows."""
