@@ -31,6 +31,8 @@ class Findings:
     columns: tuple[Column, ...] = ()
     rows: tuple[tuple[str, ...], ...] = ()
     notes: list[str] = field(default_factory=list)
+    blocks: tuple[str, ...] = ()
+    file_columns: tuple[str, ...] = ()
 
     def offer_sheets(self, names: list[str], wanted: str | None, noun: str) -> None:
         self.sheets = tuple(names)

@@ -2,7 +2,9 @@
 
 import dataclasses
 import json
+import math
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, Literal
 
 from mpfa.tables.table import TableError, quoted
@@ -10,6 +12,11 @@ from mpfa.tables.table import TableError, quoted
 _VERSION = 1
 _DELIMITER_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
 _DECIMAL_NAMES = {"point": ".", "comma": ","}
+_LISTS = ("include", "exclude", "sample_columns", "pivot", "missing_codes", "ratings")
+_ENTRIES = {"missing_codes": "numbers or words", "ratings": "scales"}
+_MOST_HEADER_ROWS = 5
+
+BELOW_LIMIT = ("half", "zero", "limit", "missing")
 
 
 @dataclass(frozen=True)
@@ -19,12 +26,19 @@ class ReadOptions:
     kind: samples by variables ("data"), or a covariance or correlation matrix.
     header: whether the first row of the file, below any title, holds names.
     transpose: the variables are in the rows of the file.
-    sheet: the name of a workbook's sheet, or of an array in an npz or mat file.
+    sheet: the name of a workbook's sheet, of an array in an npz or mat file, or of a file in a zip.
     columns: use exactly these variables.
     include: use these as variables too, though they look like identifiers or labels.
-    exclude: do not use these as variables.
+    exclude: do not use these as variables or, if the variables are in rows, as samples.
     missing: fill missing cells with their column's mean, or drop their rows.
     encoding, delimiter, decimal: for text. A space as delimiter stands for any run of spaces and tabs.
+    sample_columns: if the variables are in rows, the columns that are samples, each by its name or by a prefix.
+    pivot: for a long table, the columns that identify a sample, then those with the names and with the values.
+    block: which of several tables in one file or sheet, counted from 1.
+    header_rows: how many rows are joined into the names.
+    missing_codes: what stands for a missing value, in all columns ("99") or in one ("age=99").
+    below_limit: what stands for a value below a detection limit. None is half the limit, with a warning.
+    ratings: scales of words such as "Never<Sometimes<Often", which are read as 1, 2, 3.
     """
 
     kind: Literal["auto", "data", "covariance"] = "auto"
@@ -38,6 +52,13 @@ class ReadOptions:
     encoding: str | None = None
     delimiter: str | None = None
     decimal: str | None = None
+    sample_columns: tuple[str, ...] = ()
+    pivot: tuple[str, ...] = ()
+    block: int | None = None
+    header_rows: int | None = None
+    missing_codes: tuple[str, ...] = ()
+    below_limit: Literal["half", "zero", "limit", "missing"] | None = None
+    ratings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for option in ("sheet", "encoding", "delimiter", "decimal"):
@@ -45,7 +66,8 @@ class ReadOptions:
         for option, names in (("delimiter", _DELIMITER_NAMES), ("decimal", _DECIMAL_NAMES)):
             value = getattr(self, option)
             object.__setattr__(self, option, names.get(value, value))
-        for option in ("include", "exclude") if self.columns is None else ("columns", "include", "exclude"):
+        object.__setattr__(self, "missing_codes", _codes_as_text(self.missing_codes))
+        for option in _LISTS if self.columns is None else ("columns", *_LISTS):
             object.__setattr__(self, option, _names(getattr(self, option), option))
         _require(self.kind in ("auto", "data", "covariance"), "kind", "auto, data or covariance")
         _require(self.missing in ("mean", "drop"), "missing", "mean or drop")
@@ -53,6 +75,15 @@ class ReadOptions:
         _require(isinstance(self.transpose, bool), "transpose", "true or false")
         _require(self.decimal in (None, ".", ","), "decimal", "point or comma")
         _require(self.columns != (), "columns", "at least one name")
+        _require(self.below_limit in (None, *BELOW_LIMIT), "below_limit", "half, zero, limit or missing")
+        _require(_is_count(self.block, math.inf), "block", "a whole number from 1")
+        _require(_is_count(self.header_rows, _MOST_HEADER_ROWS), "header_rows", f"from 1 to {_MOST_HEADER_ROWS}")
+        _require(self.header is not False or not self.header_rows, "header_rows", "left out if there is no header")
+        distinct = len(set(self.pivot)) == len(self.pivot) >= 3
+        _require(distinct or not self.pivot, "pivot", "different columns: the sample's, the names' and the values'")
+        for words in map(scale_words, self.ratings):
+            usable = all(words) and len(set(words)) == len(words) >= 2
+            _require(usable, "ratings", "different words from lowest to highest, as in Never<Sometimes<Often")
         if (mark := self.delimiter) is not None:
             usable = len(mark) == 1 and not mark.isalnum() and mark not in '"\r\n\0'
             _require(usable, "delimiter", "comma, semicolon, tab, space, pipe or one punctuation mark")
@@ -86,8 +117,30 @@ def _require(condition: bool, option: str, allowed: str) -> None:
         raise TableError(f"The {option} option must be {allowed}.", option)
 
 
+def scale_words(scale: str) -> list[str]:
+    """The words of a rating scale, as cells are compared with them. Words that hold a < are parted by " < "."""
+    return [folded(word) for word in scale.split(" < " if " < " in scale else "<")]
+
+
+def folded(text: str) -> str:
+    return " ".join(text.replace("’", "'").casefold().split())
+
+
+def _is_count(value: object, most: float) -> bool:
+    return value is None or (type(value) is int and 1 <= value <= most)
+
+
+def _codes_as_text(codes: Any) -> Any:
+    if isinstance(codes, Real):
+        codes = [codes]
+    if not isinstance(codes, list | tuple | set):
+        return codes
+    return [str(code) if isinstance(code, Real) else code for code in codes]
+
+
 def _names(names: Any, option: str) -> tuple[str, ...]:
-    _require(hasattr(names, "__iter__") and not isinstance(names, bytes | dict), option, "a list of column names")
+    allowed = f"a list of {_ENTRIES.get(option, 'column names')}"
+    _require(hasattr(names, "__iter__") and not isinstance(names, bytes | dict), option, allowed)
     names = (names,) if isinstance(names, str) else tuple(names)
-    _require(all(isinstance(name, str) for name in names), option, "a list of column names")
+    _require(all(isinstance(name, str) for name in names), option, allowed)
     return names

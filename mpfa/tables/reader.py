@@ -29,6 +29,8 @@ class Preview:
     """A table or the reason why there is none, with whatever was learnt on the way.
 
     `columns` lists every column after transposing; `rows` is the text of the first rows, for the first 50 columns.
+    `blocks` has a title for each table, if the file holds several. `file_columns` are the names before transposing
+    or pivoting.
     """
 
     table: Table | None
@@ -43,6 +45,8 @@ class Preview:
     columns: tuple[Column, ...]
     rows: tuple[tuple[str, ...], ...]
     notes: tuple[str, ...]
+    blocks: tuple[str, ...] = ()
+    file_columns: tuple[str, ...] = ()
 
     @property
     def summary(self) -> str:
@@ -69,7 +73,7 @@ def preview_table(source: Any, options: ReadOptions | None = None, rows: int = 8
         table = _read(source, options or ReadOptions(), findings, rows)
     except TableError as failure:
         # A copy, since the traceback would keep the whole file alive.
-        error = TableError(str(failure), failure.option, failure.column)
+        error = TableError(str(failure), failure.option, failure.column, failure.remedy)
     return Preview(table, error, **{**vars(findings), "notes": tuple(findings.notes)})
 
 
@@ -80,6 +84,7 @@ def _read(source: Any, options: ReadOptions, findings: Findings, shown: int) -> 
     if options.sheet is not None and not findings.sheets:
         raise TableError("This file has no sheets to choose from; leave the sheet option out.", "sheet")
     layout = find_layout(sheet, options, findings)
+    findings.file_columns = tuple(unique_names(layout.written)[0])
     try:
         layout = check_row_lengths(layout, options, findings)
     except TableError:

@@ -1,6 +1,6 @@
 """What the reader returns, and what it raises."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -8,16 +8,51 @@ from mpfa.arrays import Array
 from mpfa.errors import InputError
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """A change that settles a warning or a refusal.
+
+    `label` says it in a few words, as on a button. `options` are keywords of `sparse_pca` with JSON values: fields of
+    `ReadOptions`, or settings of the analysis such as `transform`.
+    """
+
+    label: str
+    options: dict[str, Any] = field(hash=False)
+
+    def added_to(self, options: Mapping[str, Any]) -> dict[str, Any]:
+        """The keywords in force, with this remedy applied: its lists are appended, and its other values replace."""
+        merged = dict(options)
+        for name, value in self.options.items():
+            merged[name] = list(dict.fromkeys([*(merged.get(name) or ()), *value])) if type(value) is list else value
+        return merged
+
+
+@dataclass(frozen=True)
+class TableWarning:
+    """A reason to doubt an answer. `text` names the `columns` and says what they would do to it."""
+
+    kind: str
+    columns: tuple[str, ...]
+    text: str
+    remedy: Remedy | None = None
+
+
 class TableError(InputError):
     """A table cannot be read.
 
-    `option` is the field of `ReadOptions` most likely to mend it, and `column` the column at fault, where known.
+    `option` is the field of `ReadOptions` most likely to mend it, `column` the column at fault, and `remedy` the
+    options that do mend it, where these are known.
     """
 
-    def __init__(self, message: str, option: str | None = None, column: str | None = None) -> None:
+    remedy: Remedy | None = None
+
+    def __init__(
+        self, message: str, option: str | None = None, column: str | None = None, remedy: Remedy | None = None
+    ) -> None:
         super().__init__(message)
         self.option = option
         self.column = column
+        self.remedy = remedy
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,6 +60,8 @@ class Table:
     """Finite numbers with names: samples by variables, or a symmetric matrix.
 
     `notes` holds every guess made, and `reading_options` the keywords with which `read_table` gives the table again.
+    `warnings` are the doubts that remain. `missing` is true where a cell of `values` holds its column's mean in place
+    of a gap, or None if there is no gap.
     """
 
     values: Array
@@ -36,6 +73,8 @@ class Table:
     filled_cells: int = 0
     dropped_rows: int = 0
     reading_options: dict[str, Any] = field(default_factory=dict)
+    warnings: tuple[TableWarning, ...] = ()
+    missing: Array | None = None
 
     def __repr__(self) -> str:
         return f"<Table: {self.summary}>"

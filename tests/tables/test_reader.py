@@ -81,7 +81,7 @@ def test_version_1_options_open_and_round_trip():
         '"include": ["b"], "exclude": ["c"], "missing": "drop", "encoding": "cp1250", "delimiter": ";", "decimal": ","}'
     )
     options = ReadOptions.from_dict(stored)
-    assert dataclasses.astuple(options) == (
+    assert dataclasses.astuple(options)[:11] == (
         "data",
         False,
         True,

@@ -91,11 +91,12 @@ def build_data_table(layout: Layout, columns: Sequence[Column], options: ReadOpt
         notes.append(
             f"Filled {counted(filled, 'missing cell')} with the column mean: {listed(_picked(names, gapped))}."
         )
-    row_names, labels = _descriptions(layout, columns, kept)
-    return Table(np.ascontiguousarray(values), tuple(names), "data", row_names, labels, tuple(notes), filled, dropped)
+    row_names, labels = descriptions(layout, columns, kept)
+    values, gaps = np.ascontiguousarray(values), missing if filled else None
+    return Table(values, tuple(names), "data", row_names, labels, tuple(notes), filled, dropped, missing=gaps)
 
 
-def _descriptions(
+def descriptions(
     layout: Layout, columns: Sequence[Column], kept: Array
 ) -> tuple[tuple[str, ...] | None, dict[str, tuple[str, ...]]]:
     positions = [position for position, column in enumerate(columns) if column.role in ("label", "row names")]
