@@ -4,6 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mpfa.figures import theme
+from mpfa.figures.schemes import scheme_colour
+from mpfa.interpolation import SCHEMES
 
 
 def test_plotly_accepts_the_template():
@@ -14,7 +16,7 @@ def test_plotly_accepts_the_template():
 
 def test_the_swap_to_dark_can_be_undone():
     assert len({*theme.DARK, *theme.DARK.values()}) == 2 * len(theme.DARK)
-    assert {*theme.PALETTE, *theme.SCHEME_COLOURS.values()} <= theme.DARK.keys()
+    assert {*theme.PALETTE, *map(scheme_colour, SCHEMES)} <= theme.DARK.keys()
 
 
 def test_packed_numbers_keep_their_order_and_shape():
