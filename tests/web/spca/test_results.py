@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
-from mpfa.engine.curve import Curve
+from mpfa.spca.objective import SparseProblem
 from mpfa.web.serving.cache import Deferred, deferring
 from mpfa.web.serving.uploads import delete_upload, save_upload
 from mpfa.web.views.spca import choosing, pickers, results, samples, variables
@@ -39,7 +39,7 @@ def test_another_scheme_solves_nothing(monkeypatch):
     analysis = analysis_of(checked({"example": "wine"}))
     hermite = results.curve(analysis, None, 12, "hermite")
     monkeypatch.setattr(results, "build_front", None)
-    monkeypatch.setattr(Curve, "correct", None)
+    monkeypatch.setattr(SparseProblem, "linearize", None)
     geodesic = results.curve(analysis, None, 12, "geodesic")
     assert geodesic.solves == hermite.solves
     assert geodesic.error > hermite.error

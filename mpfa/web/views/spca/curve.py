@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import Output, State, html, no_update
 
 from mpfa.figures.curves import SCHEME_NAMES
+from mpfa.figures.schemes import schemes_in_words
 from mpfa.spca.objective import ALPHA_RANGE, default_alpha
 from mpfa.web.serving.keys import key_for
 from mpfa.web.views import components as ui
@@ -31,7 +32,7 @@ def curve_card(values: Values) -> html.Section:
         ui.control(
             "Joined by",
             dmc.SegmentedControl(id="spca-scheme", value=values["scheme"], data=ui.options(SCHEME_NAMES)),
-            "The scheme that fills in the curve. Changing it solves nothing again.",
+            f"The scheme that fills in the curve. {schemes_in_words()}",
         ),
         ui.control(
             "Sharpness, α",

@@ -162,16 +162,16 @@ def _surveyed(analysis: Analysis, alpha: float | None) -> Survey:
 
 
 @cached()
-def _traced(analysis: Analysis, alpha: float | None, anchors: int) -> Front:
+def _traced(analysis: Analysis, alpha: float | None, settings: TraceSettings) -> Front:
     found = _surveyed(analysis, alpha)
     report_progress(0.95, "Placing the anchors")
-    return build_front(found, TraceSettings(anchors))
+    return build_front(found, settings)
 
 
 @cached(slow=_is_hard)
 def curve_backdrops(analysis: Analysis, alpha: float | None) -> tuple[View, tuple[Figure, Figure]]:
     """The true curve is the survey's, so the fewest anchors will do."""
-    result, front = analysed(analysis), _traced(analysis, alpha, 2)
+    result, front = analysed(analysis), _traced(analysis, alpha, TraceSettings(2))
     view = sparse_view(result, front)
     return view, sparse_backdrops(result, front, view)
 
@@ -187,5 +187,5 @@ class Curve:
 @cached(slow=lambda analysis, *_: _is_large(analysis) or outline(analysis.source).shape[1] > 1000)
 def curve(analysis: Analysis, alpha: float | None, anchors: int, scheme: str) -> Curve:
     view = curve_backdrops(analysis, alpha)[0]
-    front = _traced(analysis, alpha, anchors).with_scheme(scheme)
+    front = _traced(analysis, alpha, TraceSettings(anchors, scheme=scheme).for_anchors()).with_scheme(scheme)
     return Curve(sparse_curves(analysed(analysis), front, view), front.estimated_error, front.cost.solves, front.notes)
