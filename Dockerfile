@@ -4,7 +4,7 @@ COPY pyproject.toml README.md ./
 COPY mpfa mpfa
 COPY pages pages
 COPY assets assets
-RUN python -m venv /opt/mpfa && /opt/mpfa/bin/pip install --no-cache-dir ".[redis]"
+RUN python -m venv /opt/mpfa && /opt/mpfa/bin/pip install --no-cache-dir ".[formats,redis]"
 
 FROM python:3.11-slim
 COPY --from=build /opt/mpfa /opt/mpfa
