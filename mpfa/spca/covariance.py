@@ -54,16 +54,44 @@ class DenseCovariance:
     def factor(self) -> Array:
         """F with S = F'F, less any negative part of S."""
         values, vectors = np.linalg.eigh(self.matrix)
-        kept = values > values[-1] * len(values) * np.finfo(float).eps
+        kept = _above_rounding(values)
         return (vectors[:, kept] * np.sqrt(values[kept])).T
+
+    @property
+    def square_factor(self) -> Array:
+        """C with C C' = S S, with a row for each variable and as few columns as come cheaply."""
+        return self.matrix
+
+    @cached_property
+    def semidefinite(self) -> "DenseCovariance":
+        """S less its negative part, without which a regression could explain more than everything."""
+        if self.deficit <= _SPENT * self.diagonal.max():
+            return self
+        factor = self.factor
+        return DenseCovariance(factor.T @ factor)
 
     @property
     def entry_cost(self) -> int:
         """Multiplications needed for one entry of S."""
         return 1
 
+    def eigenvalues(self) -> Array:
+        """In falling order. Zeros may be left out."""
+        return np.linalg.eigvalsh(self.matrix)[::-1]
+
     def rows(self, indices: Array) -> Array:
         return self.matrix[indices]
+
+    def block(self, indices: Array) -> Array:
+        return self.matrix[indices[:, None], indices]
+
+    def quadratic_form(self, loadings: Array) -> Array:
+        """U S U' for the rows U: the covariance of their scores."""
+        return loadings @ self.matrix @ loadings.T
+
+    def reduce(self, samples: Array) -> Array:
+        """X B for samples X, where B has orthonormal columns and S B is `square_factor`."""
+        return samples
 
     def products(self, supports: Array, loadings: Array) -> Array:
         """S x for a batch of sparse vectors, as rows."""
@@ -76,14 +104,23 @@ class DenseCovariance:
 
     def component(self, support: Array) -> tuple[float, Array]:
         """The largest eigenvalue of the block of S on one support, and its eigenvector."""
-        top = leading_eigenpairs(self.matrix[np.ix_(support, support)], 1)
+        top = leading_eigenpairs(self.block(support), 1)
         return float(top.values[0]), top.vectors[0]
 
     def subset(self, indices: Array) -> "DenseCovariance":
-        return DenseCovariance(self.matrix[np.ix_(indices, indices)], self.deficit)
+        return DenseCovariance(self.block(indices), self.deficit)
 
     def divided(self, unit: float, dtype: type = np.float64) -> "DenseCovariance":
         return DenseCovariance(_cast(self.matrix / unit, dtype), self.deficit / unit)
+
+    def rescaled(self, factors: Array) -> "DenseCovariance":
+        """The covariance of the variables times their factors. S must be semidefinite."""
+        return DenseCovariance(self.matrix * factors * factors[:, None])
+
+    def regressed(self, members: Array, whitening: Array) -> "DenseCovariance":
+        """What is left once every variable is regressed on `members`, which `whitening` makes orthonormal."""
+        shared = whitening @ self.matrix[members]
+        return DenseCovariance(self.matrix - shared.T @ shared)
 
     def deflated(self, loadings: Array) -> "DenseCovariance":
         """S - S x x'S / x'Sx: what is left once every variable is regressed on the scores of x."""
@@ -115,12 +152,36 @@ class FactoredCovariance:
         """F with S = F'F."""
         return np.ascontiguousarray(self.vectors.T)
 
+    @cached_property
+    def square_factor(self) -> Array:
+        values, vectors = self._gram_eigenpairs
+        return self.vectors @ (vectors * np.sqrt(values))
+
+    @property
+    def semidefinite(self) -> "FactoredCovariance":
+        return self
+
     @property
     def entry_cost(self) -> int:
         return self.vectors.shape[1]
 
+    def eigenvalues(self) -> Array:
+        return self._gram_eigenpairs[0][::-1]
+
     def rows(self, indices: Array) -> Array:
         return self.vectors[indices] @ self.factor
+
+    def block(self, indices: Array) -> Array:
+        members = self.vectors[indices]
+        return members @ members.T
+
+    def quadratic_form(self, loadings: Array) -> Array:
+        scores = loadings @ self.vectors
+        return scores @ scores.T
+
+    def reduce(self, samples: Array) -> Array:
+        values, vectors = self._gram_eigenpairs
+        return samples @ self.vectors @ (vectors / np.sqrt(values))
 
     def products(self, supports: Array, loadings: Array) -> Array:
         return _combine(supports, loadings, self.vectors) @ self.factor
@@ -139,12 +200,26 @@ class FactoredCovariance:
     def divided(self, unit: float, dtype: type = np.float64) -> "FactoredCovariance":
         return FactoredCovariance(_cast(self.vectors / unit**0.5, dtype))
 
+    def rescaled(self, factors: Array) -> "FactoredCovariance":
+        return FactoredCovariance(self.vectors * factors[:, None])
+
+    def regressed(self, members: Array, whitening: Array) -> "FactoredCovariance":
+        directions = whitening @ self.vectors[members]
+        return FactoredCovariance(self.vectors - self.vectors @ directions.T @ directions)
+
     def deflated(self, loadings: Array) -> "FactoredCovariance":
         scores = loadings @ self.vectors
         scores /= np.linalg.norm(scores)
         vectors = self.vectors - np.outer(self.vectors @ scores, scores)
         vectors[np.vecdot(vectors, vectors) <= _SPENT * self.diagonal] = 0.0
         return FactoredCovariance(vectors)
+
+    @cached_property
+    def _gram_eigenpairs(self) -> tuple[Array, Array]:
+        """The eigenvalues of V'V that are above rounding, which are those of S, with their eigenvectors."""
+        values, vectors = np.linalg.eigh(self.vectors.T @ self.vectors)
+        kept = _above_rounding(values)
+        return values[kept], vectors[:, kept]
 
 
 Covariance: TypeAlias = DenseCovariance | FactoredCovariance
@@ -165,6 +240,10 @@ def eigenvalue_deficit(matrix: Array) -> float:
     except np.linalg.LinAlgError:
         return max(0.0, -float(np.linalg.eigvalsh(matrix)[0]))
     return 0.0
+
+
+def _above_rounding(eigenvalues: Array) -> Array:
+    return eigenvalues > eigenvalues.max() * len(eigenvalues) * np.finfo(float).eps
 
 
 def _factored_eigenpairs(vectors: Array, count: int) -> Spectrum:

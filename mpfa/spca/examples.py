@@ -10,6 +10,7 @@ from importlib.resources import files
 import numpy as np
 
 from mpfa.errors import InputError
+from mpfa.spca.paper import paper_matrix
 from mpfa.tables import Table
 
 _UCI = "UCI Machine Learning Repository, as distributed with scikit-learn."
@@ -36,8 +37,6 @@ def _shipped_table(name: str) -> Table:
 
 
 def _paper_table(name: str) -> Table:
-    from mpfa.problems.catalogue import paper_matrix
-
     factor = paper_matrix(name)
     return Table(factor.T @ factor, tuple(f"x{number}" for number in range(1, factor.shape[1] + 1)), "covariance")
 
@@ -109,7 +108,30 @@ EXAMPLES = {
 
 
 def example_table(name: str) -> Table:
-    """A built-in table: breast-cancer, wine, digits, planted, spca-3x6 or spca-3x3."""
+    """A built-in table to try sparse PCA on.
+
+    Parameters
+    ----------
+    name : {"breast-cancer", "wine", "digits", "planted", "spca-3x6", "spca-3x3"}
+        The first three are from the UCI Machine Learning Repository, `planted` is simulated, and the last two are
+        covariance matrices after the paper's examples.
+
+    Returns
+    -------
+    Table
+        What `sparse_pca` takes.
+
+    Raises
+    ------
+    InputError
+        If there is no such example.
+
+    Examples
+    --------
+    >>> import mpfa
+    >>> mpfa.example_table("wine")
+    <Table: 178 samples, 13 variables; 'cultivar' is a label>
+    """
     if name not in EXAMPLES:
         raise InputError(f"There is no example {name!r:.40}. Choose one of {', '.join(EXAMPLES)}.")
     return EXAMPLES[name].table()

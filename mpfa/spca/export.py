@@ -4,10 +4,11 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 
 from mpfa.arrays import Array
 from mpfa.spca.choices import Choice
+from mpfa.spca.measures import StandIn
 from mpfa.spca.settings import SparseSettings
 from mpfa.tables import Table
 
@@ -21,36 +22,60 @@ _MISREAD = re.compile(f"{_FORMULA}|{_DATE}|{_MANGLED_NUMBER}", re.IGNORECASE)
 
 def tradeoff_csv(choices: Sequence[Choice]) -> str:
     header = ["size", "variance", "share_of_leading", "share_of_total", "upper_bound", "proven"]
+    if choices[0].goal != "variance":
+        header += ["scores_r2", "table_r2", *(["held_out_r2"] if choices[0].held_out_r2 is not None else [])]
     rows = [[*(getattr(choice, name) for name in header), " | ".join(choice.variables)] for choice in choices]
     return _csv([*header, "variables"], rows)
 
 
-def loadings_csv(components: Sequence[Choice]) -> str:
+def loadings_csv(loadings: Sequence[Mapping[str, float]]) -> str:
     """One row for each variable that some component keeps, and one column for each component."""
-    loadings = [choice.named_loadings for choice in components]
     names = dict.fromkeys(name for named in loadings for name in named)
     rows = [[name, *(named.get(name, 0.0) for named in loadings)] for name in names]
-    return _csv(["variable", *_component_names(len(components))], rows)
+    return _csv(["variable", *_component_names(len(loadings))], rows)
 
 
-def scores_csv(table: Table, scores: Sequence[Array]) -> str:
+def scores_csv(table: Table, scores: Array, filled: Array | None = None) -> str:
+    """`scores` has a column for each component. `filled` counts the gaps in each row that its scores rest on."""
     samples = table.row_names or range(1, len(table.values) + 1)
-    rows = zip(samples, *table.labels.values(), *(column.tolist() for column in scores), strict=True)
-    return _csv(["sample", *table.labels, *_component_names(len(scores))], rows)
+    gaps = {"filled_cells": filled.tolist()} if filled is not None and filled.any() else {}
+    rows = zip(samples, *table.labels.values(), *gaps.values(), *scores.T.tolist(), strict=True)
+    return _csv(["sample", *table.labels, *gaps, *_component_names(scores.shape[1])], rows)
+
+
+def stand_ins_csv(stand_ins: Iterable[StandIn]) -> str:
+    return _csv(["variable", "stand_in", "correlation", "r2"], map(astuple, stand_ins))
 
 
 def python_code(
-    stages: Sequence[tuple[SparseSettings, int]], source: str, example: str | None, reader_options: Mapping[str, object]
+    stages: Sequence[tuple[SparseSettings, int]],
+    source: str,
+    example: str | None,
+    reader_options: Mapping[str, object],
+    joint: Sequence[int] = (),
+    disjoint: bool = False,
 ) -> str:
-    """`stages` holds the settings and the size of each component, the last being the one chosen."""
+    """`stages` holds the settings and the size of each component, the last being the one chosen.
+
+    `joint` gives the sizes of components that are found together as well.
+    """
     options = {name: value for name, value in reader_options.items() if name != "version"}
     reading = f"example_table({example!r})" if example else f"read_table({_arguments(repr(source), options)})"
     lines = ["import mpfa", "", f"table = mpfa.{reading}"]
     lines.append(f"result = mpfa.sparse_pca({_arguments('table', _changed(stages[0][0]))})")
-    for (_, size), (settings, _) in zip(stages, stages[1:], strict=False):
+    for (before, size), (settings, _) in zip(stages, stages[1:], strict=False):
         constraints = {name: value for name, value in _changed(settings).items() if name in ("force_in", "rule_out")}
+        if settings.max_variables != before.max_variables:
+            constraints["max_variables"] = settings.max_variables
         lines.append(f"result = result.accept({_arguments(str(size), constraints)})")
     lines += [f"choice = result.choice({stages[-1][1]})", "print(choice.sentence)", "print(choice.named_loadings)"]
+    if joint:
+        asked = _arguments(str(list(joint)), {"disjoint": True} if disjoint else {})
+        lines += [
+            f"together = result.components({asked})",
+            "print(together.sentence)",
+            "print(together.named_loadings)",
+        ]
     return "\n".join(lines) + "\n"
 
 

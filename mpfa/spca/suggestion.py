@@ -6,13 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.spca.choices import Choice, percent
+from mpfa.errors import InputError
+from mpfa.spca.choices import Choice
+from mpfa.spca.validation import CrossValidation
+from mpfa.spca.wording import percent, percent_predicted
 from mpfa.tables.table import counted
 
-_WINDOW = 3
-_SHARP = 1.8
-_VERY_SHARP = 4.0
-_STRAIGHT = 0.8
+_WINDOW = 3  # gains averaged on either side of a corner
+_SHARP = 1.8  # the ratio of those averages that makes a corner
+_VERY_SHARP = 4.0  # the same for a group that noise could have made
+_STRAIGHT = 0.8  # with later gains above this share of the earlier ones, the curve has no bend
+_LEVEL = 0.005  # a rise in R² that does not show in a figure of two digits
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class Suggestion:
     reason: str
 
 
-def suggest(choices: Sequence[Choice], complete: bool, above_noise: float) -> Suggestion:
+def suggest_knee(choices: Sequence[Choice], complete: bool, above_noise: float) -> Suggestion:
     """The knee of variance against size. `complete` says that the choices run to the last variable.
 
     A sharp corner marks a group of variables that belong together. It is the knee if the group explains the share
@@ -53,6 +57,42 @@ def suggest(choices: Sequence[Choice], complete: bool, above_noise: float) -> Su
         return Suggestion(choices[knee].size, reason)
     advice = "no small set stands out" if complete else "allow more variables to look further"
     return Suggestion(last.size, f"There is no knee: each variable adds about as much as the last, so {advice}.")
+
+
+def suggest_by_r2(choices: Sequence[Choice], held_out: CrossValidation | None, r2: float, complete: bool) -> Suggestion:
+    """The smallest size that reaches `r2`, or else the size where the curve stops rising.
+
+    The curve is the held-out one if there is any, and it stops within one standard error of its highest point.
+    """
+    curve = held_out.held_out if held_out else np.array([choice.share for choice in choices])
+    where = " on held-out rows" if held_out else ""
+    if len(reaching := np.flatnonzero(curve >= r2)):
+        return Suggestion(choices[reaching[0]].size, f"These are the fewest variables that reach {percent(r2)}{where}.")
+    peak = int(curve.argmax())
+    margin = max(_LEVEL, held_out.standard_error[peak] if held_out else 0.0)
+    position = int(np.argmax(curve >= curve[peak] - margin))
+    missed = f"No size reaches {percent(r2)}{where}"
+    if peak == len(choices) - 1 and not complete and (len(curve) == 1 or curve[peak] > curve[peak - 1]):
+        reason = f"{missed}, and the curve still rises at {choices[peak].size:,}: allow more variables to look further."
+        return Suggestion(choices[peak].size, reason)
+    reason = f"{missed}. The curve stops rising here: the most that any size gives is {percent_predicted(curve[peak])}."
+    return Suggestion(choices[position].size, reason)
+
+
+def fewest_keeping(choices: Sequence[Choice], share: float, complete: bool) -> Choice:
+    """The smallest choice whose goal's measure, on held-out rows where there are any, reaches `share`."""
+    for choice in choices:
+        if (choice.share if choice.held_out_r2 is None else choice.held_out_r2) >= share - 1e-12:
+            return choice
+    last = choices[-1]
+    if last.held_out_r2 is not None:
+        most = percent_predicted(max(choice.held_out_r2 or 0.0 for choice in choices))
+        raise InputError(f"No size reproduces more than {most} on held-out rows. Ask for less, or give a size.")
+    remedy = "rule out fewer variables" if complete else "allow more variables"
+    raise InputError(
+        f"The largest choice, {counted(last.size, 'variable')}, keeps only {percent(last.share)}. "
+        f"Ask for less than {percent(share)}, or {remedy}."
+    )
 
 
 def share_above_noise(leading: float, total: float, variables: int, samples: int | None) -> float:

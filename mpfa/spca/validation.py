@@ -1,6 +1,7 @@
-"""Can a choice be trusted? Held-out variance by cross-validation, and stability under the bootstrap.
+"""Can a choice be trusted? Held-out figures by cross-validation, and stability under the bootstrap.
 
-Each fold or resample repeats the whole analysis on its own rows: the scaling, the earlier components and the search.
+Each fold or resample repeats the whole analysis on its own rows: the preparation, the earlier components and the
+search.
 """
 
 from collections import Counter
@@ -11,14 +12,17 @@ import numpy as np
 
 from mpfa.arrays import Array, Progress
 from mpfa.errors import InputError, check_count
-from mpfa.spca.choices import Choice, percent
-from mpfa.spca.covariance import sample_covariance
-from mpfa.spca.preparation import fit_scaling
+from mpfa.numerics import numerical_work
+from mpfa.spca.choices import Choice
+from mpfa.spca.covariance import Covariance, sample_covariance
+from mpfa.spca.goals import GOALS
+from mpfa.spca.preparation import fit_preparation
 from mpfa.spca.settings import SparseSettings
-from mpfa.spca.solver import Component, quick_components
+from mpfa.spca.wording import percent, percent_predicted
 from mpfa.tables.table import counted, listed
 
 FEWEST_SAMPLES = 6
+FOLDS = 5
 _MOST_RESAMPLES = 10_000
 _RELIABLE = 0.8
 
@@ -34,22 +38,29 @@ class Recipe:
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """Variance for each of `sizes`, averaged over the folds, on the rows held out and on those used for fitting."""
+    """The goal's criterion, a variance or an R², for each of `sizes`: on the rows held out, and on those fitted."""
 
     sizes: range
     held_out: Array
     standard_error: Array
     training: Array
     folds: int
+    goal: str = "variance"
 
     @property
     def sufficient_size(self) -> int:
-        """The smallest size whose held-out variance is within one standard error of the highest."""
+        """The smallest size whose held-out figure is within one standard error of the highest."""
         best = int(self.held_out.argmax())
         return self.sizes[int(np.argmax(self.held_out >= self.held_out[best] - self.standard_error[best]))]
 
     def sentence(self, choice: Choice) -> str:
         position = self.sizes.index(choice.size)
+        if GOALS[self.goal].default_r2:
+            return (
+                f"On samples that it has not seen, a choice of {counted(choice.size, 'variable')} reproduces "
+                f"{percent_predicted(self.held_out[position])}, against {percent(self.training[position])} on those it "
+                f"was fitted to ({self.folds} folds)."
+            )
         if self.training[position] <= 0:
             return "These variables have no variance to explain in the folds."
         return (
@@ -91,30 +102,34 @@ class Stability:
         )
 
 
+@numerical_work
 def cross_validate(samples: Array, recipe: Recipe, folds: int, seed: int, progress: Progress) -> CrossValidation:
-    """Held-out variance is the mean squared score of the held-out rows, prepared with the training rows' scaling."""
+    """`samples` has NaN in its gaps. The held-out rows are prepared with what was fitted on the training rows."""
     check_count("folds", folds, 2, len(samples))
-    parts = np.array_split(_generator(seed).permutation(len(samples)), folds)
-    held_out, training = [], []
-    for fold, rows in enumerate(parts):
+    goal, constraints = GOALS[recipe.settings.goal], recipe.settings.constraints(recipe.variables)
+    trials = []
+    for fold, rows in enumerate(np.array_split(_generator(seed).permutation(len(samples)), folds)):
         progress(fold / folds, f"Fold {fold + 1} of {folds}")
-        components, unseen = _refit(np.delete(samples, rows, axis=0), samples[rows], recipe)
-        scores = [unseen[:, component.support] @ component.loadings for component in components]
-        held_out.append(np.square(scores).mean(axis=1))
-        training.append([component.variance for component in components])
-    means = np.average(held_out, axis=0, weights=[len(rows) for rows in parts])
-    errors = np.std(held_out, axis=0, ddof=1) / np.sqrt(folds)
-    return CrossValidation(_sizes(recipe), means, errors, np.mean(training, axis=0), folds)
+        covariance, unseen = _refit(np.delete(samples, rows, axis=0), samples[rows], recipe)
+        trials.append(goal.trial(covariance, constraints, unseen))
+    explained, weights, training = map(np.array, zip(*trials, strict=True))
+    total = weights.sum() or 1.0
+    held_out = explained.sum(axis=0) / total
+    # The standard error of a ratio of sums. With equal weights it is that of the mean of the folds.
+    errors = np.linalg.norm(explained - np.outer(weights, held_out), axis=0) * np.sqrt(folds / (folds - 1)) / total
+    return CrossValidation(constraints.sizes, held_out, errors, training.mean(axis=0), folds, goal.name)
 
 
+@numerical_work
 def bootstrap(samples: Array, recipe: Recipe, resamples: int, seed: int, progress: Progress) -> Stability:
     check_count("resamples", resamples, 1, _MOST_RESAMPLES)
     generator = _generator(seed)
-    counts: dict[int, Counter[int]] = {size: Counter() for size in _sizes(recipe)}
+    goal, constraints = GOALS[recipe.settings.goal], recipe.settings.constraints(recipe.variables)
+    counts: dict[int, Counter[int]] = {size: Counter() for size in constraints.sizes}
     for resample in range(resamples):
         progress(resample / resamples, f"Resample {resample + 1} of {resamples}")
         rows = generator.integers(len(samples), size=len(samples))
-        components = _refit(samples[rows], samples[:0], recipe)[0]
+        components = goal.quick(_refit(samples[rows], samples[:0], recipe)[0], constraints)
         for counter, component in zip(counts.values(), components, strict=True):
             counter.update(component.support.tolist())
     return Stability(resamples, recipe.variables, {size: dict(counter) for size, counter in counts.items()})
@@ -125,19 +140,15 @@ def _generator(seed: int) -> np.random.Generator:
     return np.random.default_rng(seed)
 
 
-def _sizes(recipe: Recipe) -> range:
-    limit, force_in, _ = recipe.settings.constraints(recipe.variables)
-    return range(max(1, len(force_in)), limit + 1)
-
-
-def _refit(training: Array, unseen: Array, recipe: Recipe) -> tuple[list[Component], Array]:
-    """The components of the training rows, and the unseen rows less what earlier components predict."""
-    scaling = fit_scaling(training, recipe.settings.center, recipe.settings.scale)
-    covariance, unseen = sample_covariance(scaling.apply(training)), scaling.apply(unseen)
+def _refit(training: Array, unseen: Array, recipe: Recipe) -> tuple[Covariance, Array]:
+    """The training rows' matrix S and the prepared unseen rows, both less what earlier components predict."""
+    preparation, prepared = fit_preparation(training, recipe.settings)
+    covariance, unseen = sample_covariance(prepared), preparation.apply(unseen)
     for settings, size in recipe.earlier:
-        accepted = quick_components(covariance, size, *settings.constraints(recipe.variables)[1:])[-1]
+        constraints = settings.constraints(recipe.variables)._replace(limit=size)
+        accepted = GOALS[settings.goal].quick(covariance, constraints)[-1]
         if accepted.variance > 0:
             slopes = covariance.products(accepted.support[None], accepted.loadings[None])[0] / accepted.variance
             unseen -= np.outer(unseen[:, accepted.support] @ accepted.loadings, slopes)
             covariance = covariance.deflated(accepted.dense(len(recipe.variables)))
-    return quick_components(covariance, *recipe.settings.constraints(recipe.variables)), unseen
+    return covariance, unseen

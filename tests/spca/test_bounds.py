@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpfa.spca.bounds import tighten, upper_bounds
-from mpfa.spca.companions import scan_companions
 from mpfa.spca.covariance import DenseCovariance, FactoredCovariance, eigenvalue_deficit
+from mpfa.spca.eigenvalue.bounds import tighten, upper_bounds
+from mpfa.spca.eigenvalue.companions import scan_companions
 
 
 def bounds_of(covariance):

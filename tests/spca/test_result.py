@@ -6,8 +6,8 @@ import pytest
 
 from mpfa.errors import InputError
 from mpfa.spca import sparse_pca
-from mpfa.spca.choices import percent
 from mpfa.spca.examples import EXAMPLES, example_table
+from mpfa.spca.wording import percent
 
 
 def test_the_sentence(wine):

@@ -6,9 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpfa.spca import solver, sparse_pca
+from mpfa.spca import sparse_pca
+from mpfa.spca.eigenvalue import solver
+from mpfa.spca.eigenvalue.search import Effort
 from mpfa.spca.examples import example_table
-from mpfa.spca.search import Effort
 
 
 def variances(result):

@@ -6,8 +6,8 @@ S is positive semidefinite here, up to its `deficit`. T stands for a support of 
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.spca.companions import Companions
 from mpfa.spca.covariance import Covariance, Spectrum
+from mpfa.spca.eigenvalue.companions import Companions
 
 _EXACT_ENTRIES = 150_000
 

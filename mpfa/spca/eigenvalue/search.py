@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.spca.candidates import Candidates, Moves, join
-from mpfa.spca.companions import Companions
 from mpfa.spca.covariance import Covariance, Spectrum
+from mpfa.spca.eigenvalue.candidates import Candidates, Moves, join
+from mpfa.spca.eigenvalue.companions import Companions
 
 _LADDER_RATIO = 1.4
 _NEIGHBOURS = 4
