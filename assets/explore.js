@@ -104,7 +104,7 @@
     addressTimer = setTimeout(() => {
       if (!state.drawing || !element("path")) return;
       const { query, defaults } = state.drawing;
-      const settings = new URLSearchParams(query);
+      const settings = new URLSearchParams(query.slice(1));
       if (state.at !== defaults.at) settings.set("at", state.at);
       if (state.shade !== defaults.shade) settings.set("shade", Number(state.shade));
       settings.delete("v");

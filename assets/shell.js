@@ -2,18 +2,26 @@
 
 window.mpfa = window.mpfa || {};
 
-// Replace the query without telling Dash's router, which would build the page again.
+// Replace the settings in the address without telling Dash's router, which would build the page again.
+// Long ones go in the fragment, by the rule of mpfa/web/views/links.py.
 {
+  const LONGEST_QUERY = 2000;
+  const holdsSettings = (address) => new URL(address).hash.startsWith("#v=");
   let retry;
   mpfa.setQuery = (query, path = location.pathname) => {
     clearTimeout(retry);
-    if (query === location.search || path !== location.pathname) return;
+    const settings = String(new URLSearchParams(query.slice(1)));
+    const place = holdsSettings(location.href) ? "" : location.hash;
+    const ending = settings.length < LONGEST_QUERY ? (settings && `?${settings}`) + place : `#${settings}`;
+    if (ending === location.search + location.hash || path !== location.pathname) return;
     try {
-      history.replaceState(history.state, "", path + query + location.hash);
+      history.replaceState(history.state, "", path + ending);
     } catch {
       retry = setTimeout(mpfa.setQuery, 1000, query, path); // Safari limits how often the address may change.
     }
   };
+  // A browser does not load a link that differs from the open page in its fragment alone.
+  addEventListener("hashchange", ({ oldURL, newURL }) => [oldURL, newURL].some(holdsSettings) && location.reload());
 }
 
 {
@@ -42,7 +50,7 @@ window.mpfa = window.mpfa || {};
       const link = event.target.closest("a[href]");
       if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
       const here = document.querySelector(".nav-link[aria-current]");
-      lastAddress.set(here, location.pathname + location.search);
+      lastAddress.set(here, location.pathname + location.search + location.hash);
       if (link.matches(".skip-link")) {
         document.getElementById("content").focus();
       } else if (link.matches(".brand")) {

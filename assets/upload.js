@@ -1,9 +1,9 @@
 // The drop zone of mpfa/web/views/components.py. A file is streamed to the server once; only its key enters Dash.
 
 {
-  let current;
+  const sending = new WeakMap();
   const visibleZone = () => [...document.querySelectorAll(".drop-zone")].find((zone) => zone.offsetParent);
-  const anyZone = () => visibleZone() ?? document.querySelector(".drop-zone");
+  const zoneFor = (target) => target?.closest?.(".drop-zone") ?? visibleZone() ?? document.querySelector(".drop-zone");
 
   const say = (zone, words, { refused = false, share = 0 } = {}) => {
     const message = zone.querySelector(".drop-message");
@@ -13,14 +13,15 @@
   };
 
   const upload = (zone, file) => {
-    current?.abort();
+    sending.get(zone)?.abort();
     const limit = Number(zone.dataset.limit);
     if (file.size > limit) {
       const size = `${file.name} is ${Number((file.size / 1e6).toPrecision(4))} MB, over the limit of ${limit / 1e6} MB.`;
       return say(zone, `${size} Compress it, or keep fewer columns.`, { refused: true });
     }
     if (file.size === 0) return say(zone, `${file.name} is empty. Choose a file that holds a table.`, { refused: true });
-    const request = (current = new XMLHttpRequest());
+    const request = new XMLHttpRequest();
+    sending.set(zone, request);
     request.open("POST", zone.dataset.url);
     request.setRequestHeader("X-File-Name", encodeURIComponent(file.name));
     request.setRequestHeader("Content-Type", "application/octet-stream");
@@ -43,26 +44,35 @@
   // Kept in the document, since a browser may collect a loose input while its dialog is open.
   const chooser = Object.assign(document.createElement("input"), { id: "file-chooser", type: "file", hidden: true });
   document.body.append(chooser);
+  let opener = null;
+  chooser.addEventListener("cancel", () => (opener = null));
   chooser.addEventListener("change", () => {
-    if (chooser.files.length && anyZone()) upload(anyZone(), chooser.files[0]);
+    const zone = zoneFor(opener);
+    opener = null;
+    if (chooser.files.length && zone) upload(zone, chooser.files[0]);
     chooser.value = ""; // So that the same file can be chosen again.
   });
-  document.addEventListener("click", (event) => event.target.closest(".drop-button") && chooser.click());
+  document.addEventListener("click", ({ target }) => {
+    if (!target.closest(".drop-button")) return;
+    opener = target;
+    chooser.click();
+  });
 
   // The whole page takes a drop, since a near miss would make the browser leave the page to show the file.
   for (const type of ["dragover", "dragleave", "drop"]) {
     document.addEventListener(type, (event) => {
-      const zone = anyZone();
+      const zone = zoneFor(event.target);
       if (!zone || !event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
-      zone.classList.toggle("dragging", type === "dragover");
+      for (const each of document.querySelectorAll(".drop-zone"))
+        each.classList.toggle("dragging", each === zone && type === "dragover");
       if (type === "drop" && event.dataTransfer.files.length) upload(zone, event.dataTransfer.files[0]);
     });
   }
 
   // A spreadsheet puts a picture of the cells on the clipboard too, so text comes first.
   document.addEventListener("paste", (event) => {
-    const zone = anyZone();
+    const zone = zoneFor(document.activeElement);
     if (!zone || event.target.closest?.("input, textarea, [contenteditable]")) return;
     const text = event.clipboardData.getData("text/plain");
     const file = text.trim().includes("\n") ? new File([text], "Pasted cells") : event.clipboardData.files[0];

@@ -68,7 +68,7 @@ def measure_problem(page: Page, address: str) -> list[tuple[str, Measurement]]:
         *(("New scheme", scheme.click) for scheme in schemes[:2]),
         ("Cached scheme", schemes[2].click),
         ("N = 200", partial(anchors.press, "End")),
-        ("All three schemes, N = 200", page.get_by_role("switch", name="All three schemes").click),
+        ("All schemes, N = 200", page.get_by_role("switch", name="All schemes").click),
     ]
     found = [(name, measure(page, action)) for name, action in actions]
     scrub = partial(scrubber.press, "ArrowRight")

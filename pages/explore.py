@@ -16,6 +16,7 @@ from mpfa.web.views.explore.layout import explore_page, fact
 from mpfa.web.views.explore.legend import legend_entries
 from mpfa.web.views.explore.link import LINK, OWN, address_parts, subject_of, trace_settings_of
 from mpfa.web.views.explore.results import as_csv, drawing, stage, traced
+from mpfa.web.views.mathml import mathml
 
 dash.register_page(
     __name__,
@@ -63,7 +64,7 @@ def update(request: Any, shown: Any) -> list[Any]:
     texts: list[Any] = [no_update] * len(_STAGE_TEXTS)
     if not shown or (subject_of(before), before["colour"]) != (subject, values["colour"]):
         scenery = {"path": found.path, "front": found.front, "solid": found.solid, "subject": repr(subject)}
-        formulas = [ui.typeset(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1)]
+        formulas = [mathml(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1)]
         texts = [*formulas, found.description, found.caption, [fact(*each) for each in found.facts]]
     legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"]])
     data = {**drawn.data, "anchors": drawn.anchors, **address_parts(values)}

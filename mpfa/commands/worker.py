@@ -24,9 +24,9 @@ def run(arguments: Namespace) -> None:
 
     from mpfa.web.factory import create_app
     from mpfa.web.serving.jobs.celery_queue import work
-    from mpfa.web.serving.jobs.processes import keep_one_warm
+    from mpfa.web.serving.jobs.processes import keep_warm
 
     create_app()  # Importing the pages tells job processes what to load ahead of need.
-    keep_one_warm()
+    keep_warm()
     print("The MPFA worker is waiting for jobs (Ctrl-C stops it)", flush=True)
     work(url)

@@ -12,7 +12,8 @@ from mpfa.web.serving.routes import add_routes
 from mpfa.web.serving.settings import settings
 from mpfa.web.serving.warm import warm_up
 from mpfa.web.views.callbacks import notify_failure
-from mpfa.web.views.shell import document, shell
+from mpfa.web.views.links import ROUTING_INPUTS
+from mpfa.web.views.shell import SCHEME_SCRIPT_HASH, App, document, shell
 
 
 def _folder(name: str) -> str:
@@ -24,7 +25,7 @@ def _folder(name: str) -> str:
 @functools.cache
 def create_app() -> dash.Dash:
     """The app. A process has one, since Dash's page and callback registries are global."""
-    app = dash.Dash(
+    app = App(
         __name__,
         title="MPFA",
         update_title=None,
@@ -34,6 +35,7 @@ def create_app() -> dash.Dash:
         index_string=document(Path(_folder("assets"), "logo.svg")),
         requests_pathname_prefix=settings().url_prefix,
         routes_pathname_prefix="/",
+        routing_callback_inputs=ROUTING_INPUTS,
         suppress_callback_exceptions=True,
         background_callback_manager=JobManager(),
         on_error=notify_failure,
@@ -42,7 +44,7 @@ def create_app() -> dash.Dash:
         compress=False,
     )
     app.layout = shell()
-    add_routes(app)
+    add_routes(app, [SCHEME_SCRIPT_HASH])
     app.server.before_request(warm_up)
     code_version()  # Of the code that was just imported, whatever happens to the files later.
     threadpool_limits(1)  # Requests do small algebra, side by side; BLAS threads would only fight over the cores.

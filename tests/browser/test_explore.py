@@ -28,7 +28,7 @@ def wait_for_charts(page):
     for chart in CHARTS:
         expect(page.locator(f"#explore-{chart}-marker")).to_be_visible()
     expect(page.locator(".dash-graph--pending")).to_have_count(0)
-    expect(page.locator("#explore-latex-f2 svg").first).to_be_visible()
+    expect(page.locator("#explore-latex-f2 math").first).to_be_visible()
 
 
 def frames(page):
@@ -189,7 +189,7 @@ def test_schemes_share_their_solves_and_can_be_overlaid(page):
     page.locator("#explore-scheme").get_by_text("Geodesic").click()
     expect(page.locator("#explore-error")).not_to_have_text(error)
     expect(page.locator("#explore-solves")).to_have_text(solves)
-    page.get_by_role("switch", name="All three schemes").click()
+    page.get_by_role("switch", name="All schemes").click()
     expect(page.locator("#explore-notes")).to_contain_text(re.compile("5 anchors: Hermite .*Geodesic"))
     names = f"{PLOT.format('path')}.data.map(trace => trace.name)"
     page.wait_for_function(f"() => ['Hermite', 'Geodesic', 'Blended'].every(name => {names}.includes(name))")
@@ -240,9 +240,9 @@ def test_own_problem_and_its_errors(page):
 def test_formulas_follow_the_problem(page):
     visit(page)
     choose_problem(page, "Problem 3")
-    expect(page.locator("#explore-latex-f1 mjx-assistive-mml")).to_contain_text("sin")
+    expect(page.locator("#explore-latex-f1 math")).to_contain_text("sin")
     choose_problem(page, "Problem 2")
-    expect(page.locator("#explore-latex-f1 mjx-assistive-mml")).to_contain_text("100")
+    expect(page.locator("#explore-latex-f1 math")).to_contain_text("100")
 
 
 def test_a_sphere_looks_the_same_after_a_box(page):

@@ -19,7 +19,9 @@ def gates(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory, gates):
-    with sample_server(tmp_path_factory.mktemp("server"), gates, MPFA_JOBS="2", MPFA_MAX_FILE_MB="1") as running:
+    with sample_server(
+        tmp_path_factory.mktemp("server"), gates, MPFA_JOBS="2", MPFA_MAX_FILE_MB="1", MPFA_JOB_MEMORY_MB="500"
+    ) as running:
         yield running
 
 
@@ -93,6 +95,25 @@ def test_a_failure_is_explained_and_the_last_result_stays(visit, server):
     assert "secret detail" in server.log.read_text()
 
 
+def test_work_that_outlasts_its_request_becomes_a_job_with_progress(visit, server, gates):
+    page = visit(server)
+    begin(page, "quick-gated")
+    in_request, in_job = gates.runs("quick-gated")
+    assert not psutil.pid_exists(in_request)
+    assert psutil.Process(in_job).nice() > psutil.Process(in_job).parent().nice()
+    gates.open("quick-gated")
+    expect_answer(page, "quick-gated")
+
+
+def test_work_that_outgrows_its_request_and_then_its_job_is_told_the_limit(visit, server, gates):
+    page = visit(server)
+    ask(page, "quick-greedy")
+    expect_message(page, "memory limit of 500 MB")
+    assert len(gates.runs("quick-greedy")) == 2
+    ask(page, "after-that")
+    expect_answer(page, "after-that")
+
+
 def test_visitors_share_one_computation_and_a_cancel_stops_only_ones_own(visit, server, gates):
     first, second, third = visit(server), visit(server), visit(server)
     for page in (first, second, third):
@@ -136,7 +157,7 @@ def test_a_kill_is_reported_and_a_retry_works(visit, server, gates, victim):
     page, name = visit(server, allow=LOST_REQUESTS), f"gated-{victim}"
     begin(page, name)
     job = psutil.Process(gates.runs(name)[0])
-    (job if victim == "job" else job.parent()).kill()
+    (job if victim == "job" else job.parent().parent()).kill()
     expect_message(page, "interrupted")
     assert is_gone(job)
     retry(page, gates, name)

@@ -24,8 +24,22 @@ from mpfa.web.views.links import Integer, Link, Text, address_bar, address_outpu
 LINK = Link(1, name=Text("quick"), count=Integer(3, 1, 9), file=Text())
 
 
-@cached(slow=lambda name: not name.startswith("quick"))
 def shout(name):
+    """Whether a request may attempt it goes by the name, so that a test can count the runs of a job."""
+    return (_attempted if name.startswith("quick") else _as_job)(name)
+
+
+@cached()
+def _attempted(name):
+    return _shout(name)
+
+
+@cached(slow=True)
+def _as_job(name):
+    return _shout(name)
+
+
+def _shout(name):
     gates = Path(os.environ["SAMPLE_GATES"])
     with (gates / f"{name}.runs").open("a") as runs:
         print(os.getpid(), file=runs)
@@ -33,6 +47,10 @@ def shout(name):
         if "deaf" not in name:
             report_progress(0.4, f"Working on {name}")
         time.sleep(0.02)
+    hoard = []
+    while "greedy" in name and len(hoard) < 100:
+        hoard.append(b"x" * 10_000_000)
+        time.sleep(0.01)
     if "refused" in name:
         raise InputError("That name is refused; choose another.")
     if "broken" in name:

@@ -13,14 +13,14 @@ SAMPLE = (sys.executable, "-m", "tests.web.sample_page")
 
 
 class Redis(Service):
-    def __init__(self, directory):
+    def __init__(self, directory, *options):
         program = shutil.which("redis-server", path=f"{os.environ['PATH']}{os.pathsep}{Path(sys.executable).parent}")
         assert program, "redis-server is missing; `make test` installs it"
         port = str(free_port())
         self.url = f"redis://127.0.0.1:{port}/0"
         self.client = redis.Redis.from_url(self.url)
         saving = ["--dir", str(directory), "--save", "", "--appendonly", "yes", "--appendfsync", "always"]
-        super().__init__(directory, [program, "--bind", "127.0.0.1", "--port", port, *saving])
+        super().__init__(directory, [program, "--bind", "127.0.0.1", "--port", port, *saving, *options])
 
     def is_ready(self):
         try:

@@ -13,8 +13,8 @@ import pytest
 
 from mpfa.errors import InputError
 from mpfa.web.serving import keys
-from mpfa.web.serving.cache import Deferred, cached, deferring
-from mpfa.web.serving.storage import Unavailable, open_store
+from mpfa.web.serving.cache import cached
+from mpfa.web.serving.storage import DiskStore, Unavailable, open_store
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def calls():
 
 @pytest.fixture
 def noise(calls):
-    @cached(slow=lambda seed, size=1000: size > 1000)
+    @cached()
     def noise(seed, size=1000):
         calls.append(seed)
         return np.random.default_rng(seed).bytes(size)
@@ -84,17 +84,6 @@ def test_identical_calls_that_arrive_together_are_computed_once(either_storage, 
     assert calls == [1]
 
 
-def test_only_slow_work_that_is_not_cached_is_deferred(noise, calls):
-    with deferring():
-        noise(1)
-        with pytest.raises(Deferred) as deferred:
-            noise(2, 2000)
-    assert calls == [1]
-    result = deferred.value.task.outcome()
-    with deferring():
-        assert noise(2, 2000) == result
-
-
 @pytest.mark.parametrize(("error", "runs"), [(InputError, 1), (Unavailable, 2), (ZeroDivisionError, 2)])
 def test_only_a_refusal_of_the_input_is_remembered(calls, error, runs):
     @cached()
@@ -131,14 +120,31 @@ def test_a_damaged_result_is_computed_again(noise, calls, data_directory, damage
     assert calls == [1, 1]
 
 
-def test_a_full_disk_costs_only_the_caching(noise, data_directory, monkeypatch):
+@pytest.mark.parametrize(("free", "survivors"), [(10**9, [1, 2, 3]), (500, [3]), (-(10**6), [1, 2, 3])])
+def test_a_failed_save_costs_no_more_results_than_make_room_for_it(noise, calls, monkeypatch, free, survivors):
     def full(*_, **__):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
+    for seed in (1, 2, 3):
+        noise(seed)
+        time.sleep(0.01)
+    with monkeypatch.context() as patch:
+        patch.setattr(tempfile, "mkstemp", full)
+        patch.setattr(DiskStore, "free_bytes", lambda _: free)
+        assert noise(4) == np.random.default_rng(4).bytes(1000)
+    calls.clear()
+    for seed in (1, 2, 3):
+        noise(seed)
+    assert sorted({1, 2, 3} - set(calls)) == survivors
+
+
+def test_a_result_larger_than_redis_takes_is_not_sent_and_costs_no_other(redis_server, noise, calls):
+    redis_server.client.config_set("proto-max-bulk-len", 2**20)
     noise(1)
-    monkeypatch.setattr(tempfile, "mkstemp", full)
-    assert noise(2) == np.random.default_rng(2).bytes(1000)
-    assert result_files(data_directory) == []
+    assert len(noise(2, 2**21)) == 2**21
+    assert redis_server.client.info("stats")["total_net_input_bytes"] < 50_000
+    noise(1)
+    assert calls == [1, 2]
 
 
 def test_the_oldest_results_go_at_the_byte_limit(either_storage, noise, calls, monkeypatch):

@@ -49,6 +49,15 @@ def test_a_bad_value_is_refused_in_a_request_and_replaced_in_a_link(name, value)
     assert name in note
 
 
+def test_long_settings_travel_in_the_fragment():
+    link, names = Link(1, names=Several(Text(), 200), n=Integer(3, 1, 9)), [f"gène #{i} & co=" for i in range(200)]
+    ending = link.query(names=names, n=5)
+    assert ending.startswith("#v=1&")
+    for fragment in (ending, f"{ending}#a-place-on-the-page"):
+        assert link.read({"fragment": fragment}) == ({"names": tuple(names), "n": 5}, [])
+    assert link.read({"n": "5", "fragment": "#a-place-on-the-page"}) == ({"names": (), "n": 5}, [])
+
+
 def test_a_link_from_another_version_is_not_misread():
     values, (note,) = LINK.read({"v": "2", "n": "9"})
     assert values["n"] == 50

@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from benchmarks.server import ROOT, Server, wait_until
+from benchmarks.visitor import Visitor
 from mpfa.cli import main
 
 WITHOUT_GUNICORN = "import os, sys; sys.modules['gunicorn'] = None; import mpfa.cli; del os.fork; mpfa.cli.main()"
@@ -37,6 +38,13 @@ def test_by_default_only_this_machine_is_served_and_debugging_is_off(server):
     assert "gunicorn" in response.headers["Server"]
     assert not config["ui"]
     assert b"Traceback" not in fetch(server, "/_dash-update-component", b"{}", {"Content-Type": "application/json"})[1]
+
+
+def test_a_server_on_loopback_refuses_another_site_s_name(server):
+    response, body = fetch(server, "/uploads", b"a,b", {"X-File-Name": "a.csv", "Host": "rebound.test:8050"})
+    assert response.status == 400
+    assert b"MPFA_ALLOWED_HOSTS" in body
+    assert fetch(server, "/", headers={"Host": "localhost:8050"})[0].status == 200
 
 
 def test_pages_carry_security_headers(server):
@@ -95,6 +103,9 @@ def test_other_ways_to_serve_work_and_leave_no_process_behind(tmp_path, command,
         response, page = fetch(server, "/")
         assert software in response.headers["Server"]
         assert b"shell.css" in page
+        assert fetch(server, "/", headers={"Host": "rebound.test"})[0].status == 400
+        with closing(Visitor(server.url)) as visitor:
+            visitor.ask("explore", {"problem": "own"})
         assert fetch(server, "/uploads", b"a,b", {"X-File-Name": "a.csv"})[0].status == 201
         wait_until(job_processes)
         everyone = server.processes()
@@ -120,6 +131,8 @@ def test_a_port_in_use_gets_one_plain_line(capsys):
         (["serve"], {"MPFA_REDIS_URL": "localhost"}, "redis://"),
         (["serve"], {"MPFA_URL_PREFIX": '/a"b'}, "MPFA_URL_PREFIX"),
         (["serve"], {"MPFA_DATA_DIR": f"{__file__}/data"}, "MPFA_DATA_DIR"),
+        (["serve"], {"MPFA_ALLOWED_HOSTS": "https://a.test"}, "MPFA_ALLOWED_HOSTS"),
+        (["serve"], {"MPFA_JOB_MEMORY_MB": "-1"}, "MPFA_JOB_MEMORY_MB"),
         (["worker"], {}, "MPFA_REDIS_URL"),
     ],
 )

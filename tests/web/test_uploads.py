@@ -2,8 +2,10 @@ import errno
 import os
 import shutil
 import tempfile
+import threading
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -14,6 +16,15 @@ from mpfa.web.serving.storage import Unavailable, open_store
 from mpfa.web.serving.uploads import UploadGone, delete_upload, find_upload, remove_expired_uploads, save_upload
 
 TABLE = b"a,b\n1,2\n"
+# As commit 6b01eea stored that table.
+VERSION_1_KEY = "8b00a9d1d2b1c193573ee292951afbd0"
+VERSION_1 = {
+    f"record-{VERSION_1_KEY}": (
+        b'{"version": 1, "name": "a.csv", "size": 8, '
+        b'"sha256": "492d5ea496056f1a6a6592241032fab764c321596317930b4fa0e1e8bc3b7470"}'
+    ),
+    "content-492d5ea496056f1a6a6592241032fab764c321596317930b4fa0e1e8bc3b7470": TABLE,
+}
 
 
 def stored(name="uploads"):
@@ -31,13 +42,41 @@ def test_a_file_comes_back_as_it_was_sent(either_storage):
     assert (found.name, found.size, found.read()) == ("wine.csv", len(TABLE), TABLE)
 
 
-def test_a_version_1_upload_opens(data_directory):
-    digest = "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad"
-    folder = data_directory / "uploads"
-    folder.mkdir(parents=True)
-    (folder / f"content-{digest}").write_bytes(b"abc")
-    (folder / f"record-{'5' * 32}").write_text(f'{{"version": 1, "name": "a.csv", "size": 3, "sha256": "{digest}"}}')
-    assert find_upload("5" * 32).read() == b"abc"
+def test_a_version_1_upload_opens_is_cached_and_can_be_deleted(either_storage):
+    store, calls = open_store("uploads", 30 * DAY), []
+    for name, content in VERSION_1.items():
+        store.write(name, [content])
+
+    @cached()
+    def text(upload):
+        calls.append(1)
+        return upload.read()
+
+    assert text(find_upload(VERSION_1_KEY)) == text(find_upload(VERSION_1_KEY)) == TABLE
+    assert calls == [1]
+    delete_upload(VERSION_1_KEY)
+    assert stored() == stored("results") == []
+
+
+def test_a_version_1_upload_shares_its_bytes_with_a_new_one(either_storage):
+    for name, content in VERSION_1.items():
+        open_store("uploads", 30 * DAY).write(name, [content])
+    delete_upload(save_upload("b.csv", [TABLE]).key)
+    old = find_upload(VERSION_1_KEY)
+    assert (old.name, old.read()) == ("a.csv", TABLE)
+    assert not any(name.startswith("content-") for name in stored())
+
+
+def test_a_class_can_send_one_new_file_at_the_same_moment(either_storage):
+    together = threading.Barrier(4)
+
+    def body():
+        yield TABLE
+        together.wait()
+
+    with ThreadPoolExecutor(4) as pool:
+        uploads = list(pool.map(lambda _: save_upload("a.csv", body()), range(4)))
+    assert [find_upload(upload.key).read() for upload in uploads] == [TABLE] * 4
 
 
 def test_two_senders_of_the_same_bytes_share_storage_and_results_but_not_fate(either_storage):
@@ -51,7 +90,7 @@ def test_two_senders_of_the_same_bytes_share_storage_and_results_but_not_fate(ei
     mine, yours = save_upload("a.csv", [TABLE]), save_upload("a.csv", [TABLE])
     assert length(mine) == length(yours)
     assert calls == [mine.key]
-    assert sum(name.startswith("content-") for name in stored()) == 1
+    assert sum(name.startswith("sealed-") for name in stored()) == 1
 
     delete_upload(mine.key)
     with pytest.raises(UploadGone, match="expired or was deleted"):
@@ -98,7 +137,7 @@ def test_the_quota_refuses_the_new_file_and_keeps_the_old(either_storage, monkey
     again = save_upload("a", [b"a" * 6000])
     with pytest.raises(Unavailable, match="space for uploads is full"):
         save_upload("b", [b"b" * 6000])
-    assert len(stored()) == 3
+    assert sorted(name.split("-")[0] for name in stored()) == ["record", "record", "sealed", "secret"]
     delete_upload(first.key), delete_upload(again.key)
     assert save_upload("b", [b"b" * 6000]).size == 6000
 
@@ -131,7 +170,7 @@ def test_uploads_outlive_the_result_cache(data_directory):
 
 def test_a_damaged_file_is_never_read_as_a_table_and_sending_it_again_mends_it(data_directory):
     upload = save_upload("a.csv", [TABLE])
-    (data_directory / "uploads" / f"content-{upload.digest}").write_bytes(b"a,b\n1,3\n")
+    (data_directory / "uploads" / f"sealed-{upload.digest}").write_bytes(bytes(100))
     with pytest.raises(Unavailable, match="damaged"):
         upload.read()
     save_upload("a.csv", [TABLE])

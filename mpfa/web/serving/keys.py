@@ -1,4 +1,7 @@
-"""Cache keys, made from a function's name, the content of its arguments and the version of the code."""
+"""Cache keys, made from a function's name, the content of its arguments and the version of the code.
+
+Flask-Caching's own keys will not do: they hash the arguments' `repr`, which leaves out the middle of a long array.
+"""
 
 import dataclasses
 import enum
@@ -14,14 +17,15 @@ import numpy as np
 
 import mpfa
 
-GROUP_FIELD = {"cache_group": True}
-"""Metadata for a dataclass field. Results that depend on it are filed under its value, to be dropped together."""
+UPLOAD_FIELD = {"upload_digest": True}
+"""Metadata for the dataclass field that holds an upload's digest. Results that depend on it die with the upload."""
 
 
 @dataclasses.dataclass(frozen=True)
 class Key:
-    group: str
     digest: str
+    uploads: tuple[str, ...] = ()
+    """The content digests of all the uploads among the arguments."""
 
 
 @functools.cache
@@ -38,14 +42,14 @@ def key_for(function: Callable[..., Any], arguments: tuple[Any, ...], keywords: 
     call = inspect.signature(function).bind(*arguments, **keywords)
     call.apply_defaults()
     digest = hashlib.sha256()
-    groups: list[str] = []
-    for part in _parts((code_version(), function.__module__, function.__qualname__, call.arguments), groups):
+    uploads: list[str] = []
+    for part in _parts((code_version(), function.__module__, function.__qualname__, call.arguments), uploads):
         digest.update(b"%d:" % len(part))
         digest.update(part)
-    return Key(groups[0] if groups else "general", digest.hexdigest())
+    return Key(digest.hexdigest(), tuple(sorted(set(uploads))))
 
 
-def _parts(value: Any, groups: list[str]) -> Iterator[bytes]:
+def _parts(value: Any, uploads: list[str]) -> Iterator[bytes]:
     """Spell a value out. Pickle will not do: its bytes depend on which equal objects are also identical."""
     if isinstance(value, np.generic):
         value = value.item()
@@ -60,14 +64,14 @@ def _parts(value: Any, groups: list[str]) -> Iterator[bytes]:
     elif isinstance(value, tuple | list):
         yield b"%d" % len(value)
         for item in value:
-            yield from _parts(item, groups)
+            yield from _parts(item, uploads)
     elif isinstance(value, Mapping):
-        yield from _parts(sorted(value.items()), groups)
+        yield from _parts(sorted(value.items()), uploads)
     elif isinstance(value, set | frozenset):
-        yield from _parts(sorted(value), groups)
+        yield from _parts(sorted(value), uploads)
     elif dataclasses.is_dataclass(value):
         fields = [field for field in dataclasses.fields(value) if field.compare]
-        groups.extend(getattr(value, field.name) for field in fields if field.metadata == GROUP_FIELD)
-        yield from _parts([getattr(value, field.name) for field in fields], groups)
+        uploads.extend(getattr(value, field.name) for field in fields if field.metadata == UPLOAD_FIELD)
+        yield from _parts([getattr(value, field.name) for field in fields], uploads)
     else:
         raise TypeError(f"A {type(value).__name__} cannot be part of a cache key; pass plain values or dataclasses.")

@@ -3,7 +3,7 @@
 import functools
 import gzip
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 from urllib.parse import unquote
 
@@ -13,10 +13,10 @@ from flask_compress import Compress
 
 from mpfa.errors import InputError
 from mpfa.tables.limits import MEGABYTE
+from mpfa.web.serving.hosts import refuse_foreign_host
 from mpfa.web.serving.settings import settings
 from mpfa.web.serving.storage import Unavailable, open_store
 from mpfa.web.serving.uploads import check_size, save_upload
-from mpfa.web.views.shell import SCHEME_SCRIPT_HASH
 
 # plotly compiles its WebGL code with eval, and both it and Mantine write inline styles.
 _POLICY = (
@@ -34,14 +34,16 @@ _HEADERS = {
 _compressed_scripts: dict[tuple[str, int], bytes] = {}
 
 
-def add_routes(app: dash.Dash) -> None:
+def add_routes(app: dash.Dash, script_hashes: Sequence[str]) -> None:
+    """`script_hashes` lets the document's own inline scripts past the content security policy."""
     server = app.server
     server.config.update(MAX_CONTENT_LENGTH=16 * MEGABYTE, COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=3)
     Compress(server)
+    server.before_request(refuse_foreign_host)
     server.add_url_rule("/healthz", view_func=_health)
     server.add_url_rule("/uploads", view_func=_receive_upload, methods=["POST"])
     server.after_request(_compress_script_once)
-    server.after_request(functools.partial(_finish_response, app))
+    server.after_request(functools.partial(_finish_response, app, script_hashes))
     server.wsgi_app = functools.partial(_strip_prefix, server.wsgi_app, settings().url_prefix.rstrip("/"))
 
 
@@ -89,12 +91,12 @@ def _compress_script_once(response: Response) -> Response:
     return response
 
 
-def _finish_response(app: dash.Dash, response: Response) -> Response:
+def _finish_response(app: dash.Dash, script_hashes: Sequence[str], response: Response) -> Response:
     response.headers.update(_HEADERS)
     if request.path.startswith("/assets/") and response.status_code == 200:
         response.headers["Cache-Control"] = "max-age=3600"  # Dash puts the time of change in each script's address.
     if response.mimetype == "text/html":
-        hashes = " ".join([SCHEME_SCRIPT_HASH, *app.csp_hashes()])
+        hashes = " ".join([*script_hashes, *app.csp_hashes()])
         response.headers["Content-Security-Policy"] = _POLICY.format(hashes=hashes)
         response.cache_control.no_cache = True
         if request.endpoint == "/<path:path>" and response.status_code == 200 and not _is_page(request.path):

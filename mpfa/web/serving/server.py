@@ -8,6 +8,7 @@ from typing import Any
 
 from mpfa.errors import InputError
 from mpfa.tables.limits import MEGABYTE
+from mpfa.web.serving.hosts import OWN_NAMES
 from mpfa.web.serving.settings import settings
 from mpfa.web.serving.storage import DiskStore
 
@@ -27,6 +28,7 @@ def check_installation() -> None:
 def serve(host: str, port: int, workers: int) -> None:
     check_installation()
     listener = _listen(host, port)
+    OWN_NAMES.add(host.lower())
     shown = f"[{host}]" if ":" in host else host
     print(f"MPFA is at http://{shown}:{listener.getsockname()[1]}{settings().url_prefix} (Ctrl-C stops it)", flush=True)
     try:
@@ -67,7 +69,7 @@ def _serve_with_gunicorn(base: type, listener: socket.socket, workers: int) -> N
         "timeout": 120,
         "graceful_timeout": 8,
         "keepalive": 30,
-        "limit_request_line": 8190,  # A link can name many variables.
+        "limit_request_line": 8190,  # Links that carry a long state in the query, and not in the fragment, still open.
         "loglevel": "warning",
         "control_socket_disable": True,
     }
@@ -87,4 +89,11 @@ def _serve_with_waitress(listener: socket.socket) -> None:
     import waitress
 
     largest = settings().upload_bytes + 2 * MEGABYTE
-    waitress.serve(_application(), sockets=[listener], threads=2 * _THREADS, max_request_body_size=largest)
+    waitress.serve(
+        _application(),
+        sockets=[listener],
+        server_name=listener.getsockname()[0],  # As gunicorn does. The check of the host reads it.
+        threads=2 * _THREADS,
+        max_request_body_size=largest,
+        clear_untrusted_proxy_headers=False,
+    )

@@ -1,11 +1,14 @@
 """The server's settings, read from `MPFA_*` environment variables."""
 
+import functools
 import math
 import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 from platformdirs import user_data_path
 
 from mpfa.errors import InputError
@@ -13,18 +16,23 @@ from mpfa.tables.limits import MEGABYTE, Limits
 
 DAY = 86_400
 
+_AMPLE_JOB_MEGABYTES = 8000
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
 
 @dataclass(frozen=True)
 class Settings:
     data_directory: Path
     redis_url: str | None
     url_prefix: str
+    allowed_hosts: tuple[str, ...]
     cache_bytes: int
     upload_bytes: int
     upload_quota_bytes: int
     upload_days: float
     jobs: int
     job_seconds: float
+    job_bytes: int
     wait_seconds: float
 
 
@@ -34,12 +42,14 @@ def settings() -> Settings:
         data_directory=Path(os.environ.get("MPFA_DATA_DIR") or user_data_path("mpfa", appauthor=False)).absolute(),
         redis_url=_redis_url(),
         url_prefix=_url_prefix(),
+        allowed_hosts=_allowed_hosts(),
         cache_bytes=int(_positive("MPFA_CACHE_MB", 2000) * MEGABYTE),
         upload_bytes=Limits.from_environment().file_bytes,
         upload_quota_bytes=int(_positive("MPFA_UPLOAD_QUOTA_MB", 5000) * MEGABYTE),
         upload_days=_positive("MPFA_UPLOAD_DAYS", 30),
         jobs=math.ceil(_positive("MPFA_JOBS", min(max(cores(), 2), 8))),
         job_seconds=_positive("MPFA_JOB_SECONDS", 600),
+        job_bytes=int(_positive("MPFA_JOB_MEMORY_MB", _usual_job_megabytes()) * MEGABYTE),
         wait_seconds=_positive("MPFA_WAIT_SECONDS", 120),
     )
 
@@ -47,6 +57,27 @@ def settings() -> Settings:
 def cores() -> int:
     """The processors that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@functools.cache
+def _usual_job_megabytes() -> int:
+    """Half of the machine's memory, or of its container's, up to more than the largest allowed table needs."""
+    memory = psutil.virtual_memory().total
+    for path in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            memory = min(memory, int(Path(path).read_text()))
+    return min(memory // (2 * MEGABYTE), _AMPLE_JOB_MEGABYTES)
+
+
+def _allowed_hosts() -> tuple[str, ...]:
+    names = tuple(os.environ.get("MPFA_ALLOWED_HOSTS", "").lower().replace(",", " ").split())
+    for name in names:
+        if not re.fullmatch(r"\*|[\w.-]+", name, re.ASCII):
+            raise InputError(
+                f"MPFA_ALLOWED_HOSTS holds {name!r}; list plain names without a scheme or port, "
+                "as in mpfa.example.org,.example.com."
+            )
+    return names
 
 
 def _positive(name: str, default: float) -> float:

@@ -1,7 +1,10 @@
 """Visitors' files, kept apart from the result cache.
 
-Each upload is a small record, named by a random key that only its sender is told. The bytes are stored once, under
-their hash, and go when the last record that points to them does.
+Each upload is a small record, `record-KEY`, named by a random key that only its sender is told. The bytes are stored
+once, under their hash, and go when the last record that points to them does.
+
+Version 2 keeps them encrypted in `sealed-HASH`, with their secret in `secret-HASH`. Version 1 kept them as they came in
+`content-HASH`. Such a file is read where it lies, and gets a secret for its results when it is first opened.
 """
 
 import hashlib
@@ -14,22 +17,14 @@ from dataclasses import dataclass, field
 
 from mpfa.errors import InputError
 from mpfa.tables.limits import MEGABYTE
-from mpfa.web.serving.cache import forget
-from mpfa.web.serving.keys import GROUP_FIELD
+from mpfa.web.serving.keys import UPLOAD_FIELD
+from mpfa.web.serving.results import forget
+from mpfa.web.serving.sealing import FileSealer, UploadGone, new_secret, secret_of, unseal_file, upload_store
 from mpfa.web.serving.settings import DAY, settings
-from mpfa.web.serving.storage import Store, Unavailable, locked, open_store
+from mpfa.web.serving.storage import Unavailable, locked, open_store
 
-FORMAT_VERSION = 1
-
-
-class UploadGone(Unavailable):
-    """The key names no upload. One that expired, was deleted or never existed all look the same."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            f"This upload has expired or was deleted (files are kept for {settings().upload_days:g} days "
-            "after their last use). Upload the file again."
-        )
+FORMAT_VERSION = 2
+_READABLE_VERSIONS = (1, FORMAT_VERSION)
 
 
 @dataclass(frozen=True)
@@ -39,13 +34,15 @@ class Upload:
     key: str = field(compare=False)
     name: str
     size: int
-    digest: str = field(metadata=GROUP_FIELD)
+    digest: str = field(metadata=UPLOAD_FIELD)
 
     def read(self) -> bytes:
-        content = _store().read(f"content-{self.digest}")
-        if content is None:
-            raise UploadGone
-        if hashlib.sha256(content).hexdigest() != self.digest:
+        store = upload_store()
+        if (content := store.read(f"content-{self.digest}")) is None:
+            if (sealed := store.read(f"sealed-{self.digest}")) is None:
+                raise UploadGone
+            content = unseal_file(secret_of(self.digest), sealed)
+        if content is None or hashlib.sha256(content).hexdigest() != self.digest:
             raise Unavailable("The server's copy of this file is damaged. Upload the file again.")
         return content
 
@@ -58,31 +55,37 @@ def check_size(size: int) -> None:
 
 def save_upload(name: str, chunks: Iterable[bytes]) -> Upload:
     """Store a file as it arrives, in constant memory."""
-    store, key = _store(), secrets.token_hex(16)
+    store, key, sealer = upload_store(), secrets.token_hex(16), FileSealer()
     digest, size = hashlib.sha256(), 0
+    found: bytes | None = None
+    secret = new_secret()
 
-    def measured() -> Iterator[bytes]:
-        nonlocal size
+    def sealed() -> Iterator[bytes]:
+        nonlocal size, found, secret
         for chunk in chunks:
             size += len(chunk)
             check_size(size)
             digest.update(chunk)
-            yield chunk
+            yield sealer.seal(chunk)
         if size == 0:
             raise InputError("The file is empty. Choose one that holds a table.")
+        found = store.read(f"secret-{digest.hexdigest()}")
+        secret = found or secret
+        yield sealer.ending(secret)
 
-    store.write(f"partial-{key}", measured())
+    store.write(f"partial-{key}", sealed())
     upload = Upload(key, _plain_name(name), size, digest.hexdigest())
-    content = f"content-{upload.digest}"
     record = {"version": FORMAT_VERSION, "name": upload.name, "size": size, "sha256": upload.digest}
     try:
         with _exclusive():
-            others = [entry for entry in store.sweep() if entry.name != content and "partial-" not in entry.name]
-            if size + sum(entry.size for entry in others) > settings().upload_quota_bytes:
-                raise Unavailable("The server's space for uploads is full. Delete an earlier upload, or try later.")
+            _check_quota(upload)
+            # If someone else has just sent the same new file, their copy and their secret stand.
+            if store.read(f"secret-{upload.digest}") in (None, found):
+                store.write(f"secret-{upload.digest}", [secret])
+                store.rename(f"partial-{key}", f"sealed-{upload.digest}")
+                store.touch(f"sealed-{upload.digest}")
+                store.delete(f"content-{upload.digest}")
             store.write(f"record-{key}", [json.dumps(record).encode()])
-            store.rename(f"partial-{key}", content)
-            store.touch(content)
     finally:
         store.delete(f"partial-{key}")
     return upload
@@ -90,10 +93,15 @@ def save_upload(name: str, chunks: Iterable[bytes]) -> Upload:
 
 def find_upload(key: object) -> Upload:
     """The upload that a key from a link or a request names. Finding it renews it."""
-    upload = _read_record(key)
-    store = _store()
-    if upload is None or not (store.touch(f"record-{upload.key}") and store.touch(f"content-{upload.digest}")):
+    upload, store = _read_record(key), upload_store()
+    if upload is None or not store.touch(f"record-{upload.key}"):
         raise UploadGone
+    if not (store.touch(f"sealed-{upload.digest}") or store.touch(f"content-{upload.digest}")):
+        raise UploadGone
+    if not store.touch(f"secret-{upload.digest}"):
+        with suppress(Unavailable), _exclusive():  # In a full store the file still opens, with nothing cached.
+            if store.touch(f"content-{upload.digest}") and not store.touch(f"secret-{upload.digest}"):
+                store.write(f"secret-{upload.digest}", [new_secret()])
     return upload
 
 
@@ -102,23 +110,28 @@ def delete_upload(key: object) -> None:
     upload = _read_record(key)
     if upload is None:
         return
-    store = _store()
+    store = upload_store()
     with ExitStack() as stack:
         with suppress(Unavailable):  # A full store cannot grant a lock, and deleting is how room is made.
             stack.enter_context(_exclusive())
         store.delete(f"record-{upload.key}")
         others = (_read_record(entry.name.removeprefix("record-")) for entry in store.sweep())
         if not any(other and other.digest == upload.digest for other in others):
-            store.delete(f"content-{upload.digest}")
-            forget(upload.digest)
+            for kind in ("secret", "sealed", "content"):
+                store.delete(f"{kind}-{upload.digest}")
+            forget(upload.digest)  # After the secret, which a result that is being saved now will then find gone.
+    store.purge()
 
 
 def remove_expired_uploads() -> None:
-    _store().sweep()
+    upload_store().sweep()
 
 
-def _store() -> Store:
-    return open_store("uploads", settings().upload_days * DAY)
+def _check_quota(upload: Upload) -> None:
+    entries = upload_store().sweep()
+    others = sum(each.size for each in entries if upload.digest not in each.name and "partial-" not in each.name)
+    if upload.size + others > settings().upload_quota_bytes:
+        raise Unavailable("The server's space for uploads is full. Delete an earlier upload, or try later.")
 
 
 @contextmanager
@@ -133,8 +146,8 @@ def _read_record(key: object) -> Upload | None:
     if not isinstance(key, str) or not re.fullmatch(r"[0-9a-f]{32}", key):
         return None
     try:
-        record = json.loads(_store().read(f"record-{key}") or b"")
-        if record["version"] == FORMAT_VERSION:
+        record = json.loads(upload_store().read(f"record-{key}") or b"")
+        if record["version"] in _READABLE_VERSIONS:
             return Upload(key, record["name"], record["size"], record["sha256"])
     except Unavailable:
         raise

@@ -8,9 +8,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from mpfa.web.serving.cache import remove_expired_results
-from mpfa.web.serving.jobs.processes import keep_one_warm
-from mpfa.web.serving.settings import settings
+from mpfa.web.serving.jobs.processes import keep_warm
+from mpfa.web.serving.results import remove_expired_results
 from mpfa.web.serving.storage import Unavailable
 from mpfa.web.serving.uploads import remove_expired_uploads
 
@@ -36,8 +35,7 @@ def _begin(_process: int) -> None:
 
 
 def _work() -> None:
-    if settings().redis_url is None:
-        keep_one_warm()
+    keep_warm()
     for step in _steps:
         try:
             step()

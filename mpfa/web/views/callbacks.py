@@ -1,6 +1,6 @@
 """Callbacks that answer at once when they can, run slow work as a job when they must, and fail in plain words.
 
-A `computed` callback always runs in the web process. If it calls a slow cached function whose result is missing,
+A `computed` callback always runs in the web process. If a cached function that it calls is too much for a request,
 it is set aside; a background callback runs that one call as a job; then the callback runs again, and finds it.
 """
 
@@ -15,7 +15,8 @@ from dash.exceptions import PreventUpdate
 from mpfa.errors import InputError
 from mpfa.web.serving.cache import Deferred, Task, deferring
 from mpfa.web.serving.jobs.manager import start
-from mpfa.web.serving.jobs.records import CANCELLED, UNEXPECTED, Job
+from mpfa.web.serving.jobs.records import Job
+from mpfa.web.serving.jobs.reports import CANCELLED, UNEXPECTED
 from mpfa.web.serving.storage import Unavailable
 from mpfa.web.serving.uploads import UploadGone
 from mpfa.web.views.components import icon
@@ -51,11 +52,24 @@ def status(name: str) -> html.Div:
     )
 
 
-def computed(name: str, *dependencies: Output | Input | State, **options: Any) -> Callable[[Function], Function]:
-    """Like `dash.callback`, for a page that holds `status(name)`. On a failure the outputs are left as they were."""
-    outputs = [item for item in dependencies if isinstance(item, Output)]
-    inputs = [item for item in dependencies if not isinstance(item, Output)]
+def computed(
+    name: str, *dependencies: Output | Input | State | dict[str, Output], **options: Any
+) -> Callable[[Function], Function]:
+    """Like `dash.callback`, for a page that holds `status(name)`. On a failure the outputs are left as they were.
+
+    Outputs can be named, in one dictionary. The function then returns a dictionary of those that change.
+    """
+    named = next((item for item in dependencies if isinstance(item, dict)), None)
+    outputs = list(named.values()) if named else [item for item in dependencies if isinstance(item, Output)]
+    inputs = [item for item in dependencies if isinstance(item, Input | State)]
     unchanged = [no_update] * len(outputs)
+
+    def in_order(result: Any) -> list[Any]:
+        if result is no_update:
+            return unchanged
+        if named:
+            return list((dict.fromkeys(named, no_update) | result).values())  # Dash refuses an unknown name's extra.
+        return [result] if len(outputs) == 1 else list(result)
 
     def register(function: Function) -> Function:
         @callback(
@@ -76,13 +90,13 @@ def computed(name: str, *dependencies: Output | Input | State, **options: Any) -
         def answer(values: list[Any], finished: Any, _retries: Any, ticket: Any) -> list[Any]:
             ticket, finished = (item if isinstance(item, dict) else {} for item in (ticket, finished))
             running = ticket.get("job") not in (None, finished.get("job"))
+            resumed = not running and f"{name}-finished.data" in ctx.triggered_prop_ids
             drop_job = None if running else no_update
             try:
                 try:
-                    with deferring():
+                    with deferring(known_long=[str(ticket.get("key"))] if running or resumed else []):
                         result = function(*values)
                 except Deferred as deferred:
-                    resumed = not running and f"{name}-finished.data" in ctx.triggered_prop_ids
                     if running and deferred.task.key.digest == ticket.get("key"):
                         return [unchanged, "status working", "", no_update]
                     new_ticket = _issue_ticket(deferred.task, {**ticket, **finished} if resumed else {})
@@ -91,8 +105,7 @@ def computed(name: str, *dependencies: Output | Input | State, **options: Any) -
                 result = no_update
             except Exception as error:
                 return [unchanged, f"status {_failure_class(error)}", explain(error), drop_job]
-            results = unchanged if result is no_update else [result] if len(outputs) == 1 else list(result)
-            return [results, "status idle", "", drop_job]
+            return [in_order(result), "status idle", "", drop_job]
 
         _follow_jobs(name)
         return function

@@ -128,10 +128,9 @@ def alert(words: str | Sequence[str], kind: Literal["notice", "warning", "error"
 
 
 def formula(latex: str, id: str | None = None) -> html.Div:
-    """Mathematics, by the MathJax that Dash ships. To change it, send `typeset` to the id's children."""
-    return html.Div(
-        typeset(latex), className="formula", tabIndex=0, role="math", **_aria(label="Formula"), **_identified(id)
-    )
+    """Mathematics, by the MathJax that Dash ships. To change it, send `typeset` or `mathml` to the id's children."""
+    first = typeset(latex) if latex else None
+    return html.Div(first, className="formula", tabIndex=0, role="math", **_aria(label="Formula"), **_identified(id))
 
 
 def typeset(latex: str) -> html.Div:
@@ -144,11 +143,11 @@ def prose(markdown: str, id: str | None = None) -> dcc.Markdown:
     return dcc.Markdown(markdown, mathjax=True, className="prose", **_identified(id))
 
 
-def drop_zone(id: str, formats: str) -> html.Div:
+def drop_zone(id: str, formats: str, title: str = "Drop a file here, choose one, or paste cells") -> html.Div:
     """Takes a chosen, dropped or pasted file to the server. The store `id` then holds its `key`, `name` and `size`."""
     limit = settings().upload_bytes
     words = [
-        html.Strong("Drop a file here, choose one, or paste cells"),
+        html.Strong(title),
         html.Small(
             f"{formats}. Up to {limit / MEGABYTE:g} MB, kept for {settings().upload_days:g} days after last use."
         ),

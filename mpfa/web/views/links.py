@@ -1,14 +1,23 @@
-"""A page's settings: checked on the server, and kept in the address bar so that a link restores the view."""
+"""A page's settings: checked on the server, and kept in the address bar so that a link restores the view.
+
+Short settings are the address's query: `?v=1&n=20`. Servers and proxies refuse a long one, so long settings are its
+fragment, in the same spelling: `#v=1&f1=...`. A browser keeps that to itself, and Dash's router passes it on in a body.
+"""
 
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
-from dash import ALL, Input, Output, clientside_callback, dcc
+from dash import ALL, Input, Output, State, clientside_callback, dcc
 
 from mpfa.errors import InputError
+
+LONGEST_QUERY = 2000
+"""Half of the request line that gunicorn takes by default. assets/shell.js has the same rule."""
+ROUTING_INPUTS: dict[str, Any] = {"fragment": State("_pages_location", "hash")}
+"""Each page's layout gets this beside its query, and hands both to `Link.read`."""
 
 
 class Field(Protocol):
@@ -106,6 +115,7 @@ class Link:
     def read(self, query: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         """The settings in an address, and a sentence for each one that had to be replaced by its default."""
         values, notes = self.check(), []
+        query = {**query, **_fragment_settings(query.get("fragment"))}
         if query.get("v", str(self._version)) != str(self._version):
             return values, ["This link was made by another version of MPFA, so the page shows its defaults."]
         for name in self._fields:
@@ -116,13 +126,14 @@ class Link:
         return values, notes
 
     def query(self, /, **values: Any) -> str:
-        """The end of the address for these settings, from the question mark on. Defaults are left out."""
+        """The end of the address for these settings, from the `?` or the `#` on. Defaults are left out."""
         changed = {
             name: int(value) if isinstance(value, bool) else value
             for name, value in self.check(**values).items()
             if value != self._fields[name].default
         }
-        return f"?{urlencode({'v': self._version, **changed}, doseq=True)}" if changed else ""
+        text = urlencode({"v": self._version, **changed}, doseq=True)
+        return f"{'?' if len(text) < LONGEST_QUERY else '#'}{text}" if changed else ""
 
     def _parse(self, name: str, value: Any) -> Any:
         field = self._fields[name]
@@ -132,6 +143,14 @@ class Link:
             return field.parse(value)
         except ValueError as error:
             raise InputError(f"The setting '{name}' must be {error}.") from None
+
+
+def _fragment_settings(fragment: object) -> dict[str, Any]:
+    """As Dash gives a query. A fragment can also name a place on the page, alone or after the settings."""
+    if not isinstance(fragment, str) or not fragment.startswith("#v="):
+        return {}
+    found = parse_qs(fragment.split("#")[1], keep_blank_values=True)
+    return {name: values[0] if len(values) == 1 else values for name, values in found.items()}
 
 
 def _as_float(value: Any) -> float:

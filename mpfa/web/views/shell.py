@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,15 @@ _THEME: Any = {
     "cursorType": "pointer",
     "respectReducedMotion": True,
 }
+
+
+class App(dash.Dash):
+    """Dash would send every page the scripts of every library. assets/lazy.js fetches ag-grid's when it is needed."""
+
+    def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
+        grid = r'<script src="([^"]*/dash_ag_grid/dash_ag_grid[^"]*)"></script>'
+        parts["scripts"] = re.sub(grid, r'<meta name="dash_ag_grid" content="\1">', parts["scripts"])
+        return super().interpolate_index(**parts)
 
 
 def document(logo: Path) -> str:

@@ -1,85 +1,112 @@
-"""The program that a job process runs. It takes pickled tasks on standard input, and reports on standard output."""
+"""The program that a job process runs, and the template that job processes are forked from.
 
+A job process says its process id, and then answers each pickled task with reports. When its input ends, so does it.
+"""
+
+import gc
 import importlib
 import logging
 import os
 import pickle
 import queue
+import signal
+import socket
 import sys
 import threading
 import time
-from typing import BinaryIO
+from typing import Any, BinaryIO, NoReturn
 
-from mpfa.errors import InputError
 from mpfa.web.serving.jobs.progress import listener
-from mpfa.web.serving.jobs.records import CANCELLED, UNEXPECTED, Report
+from mpfa.web.serving.jobs.reports import UNEXPECTED, Report
+from mpfa.web.serving.storage import Unavailable
 
 logger = logging.getLogger(__name__)
 
-
-class _Stopped(BaseException):
-    """Unwinds a task that was asked to stop, which spares the process and the time to start another."""
+_REPORT_SECONDS = 0.05
 
 
-def _receive(tasks: queue.SimpleQueue[bytes], stop: threading.Event) -> None:
-    """A message is a task, or None to stop the current one. When the server is gone, so is this process."""
+def _receive(source: BinaryIO, orders: queue.SimpleQueue[Any]) -> None:
     try:
         while True:
-            message = pickle.load(sys.stdin.buffer)
-            if message is None:
-                stop.set()
-            else:
-                stop.clear()
-                tasks.put(message)
+            orders.put(pickle.load(source))
     finally:
         os._exit(0)
 
 
-def _send(channel: BinaryIO, report: Report) -> None:
-    pickle.dump(report, channel)
+def _send(channel: BinaryIO, message: object) -> None:
+    pickle.dump(message, channel)
     channel.flush()
 
 
-def _perform(task: bytes, channel: BinaryIO, stop: threading.Event) -> str | None:
-    """Leave the task's result in the cache, or return why not."""
+def _report_progress_to(channel: BinaryIO) -> None:
     last_time, last_words = 0.0, ""
 
     def progress(fraction: float, words: str) -> None:
         nonlocal last_time, last_words
-        if stop.is_set():
-            raise _Stopped
-        if words != last_words or time.monotonic() - last_time > 0.05:
+        if words != last_words or time.monotonic() - last_time > _REPORT_SECONDS:
             last_time, last_words = time.monotonic(), words
             _send(channel, Report("active", float(fraction), words))
 
     listener.set(progress)
+
+
+def _perform(task: bytes, returns_outcome: bool, channel: BinaryIO) -> None:
+    """The outcome goes into the cache. A request that waits is sent it too, in case the cache is out of order."""
+    if not returns_outcome:
+        _report_progress_to(channel)
+    failure = None
     try:
-        pickle.loads(task).outcome()
-    except _Stopped:
-        return CANCELLED
-    except InputError as error:
-        return str(error)
+        outcome = pickle.loads(task).outcome()
+    except Unavailable as error:
+        failure = error
     except MemoryError:
-        return "The server ran out of memory. Try a smaller problem."
+        failure = Unavailable("The server ran out of memory. Try a smaller problem.")
     except Exception:
-        logger.exception("A job failed")
-        return UNEXPECTED
-    return None
+        logger.exception("A computation failed")
+        failure = Unavailable(UNEXPECTED)
+    if returns_outcome:
+        _send(channel, pickle.dumps(failure or outcome, pickle.HIGHEST_PROTOCOL))
+    _send(channel, Report("finished", error=str(failure) if failure else None))
 
 
-def main(modules: list[str]) -> None:
-    if hasattr(os, "nice"):
-        os.nice(5)  # Sliders stay quick while jobs run.
+def _serve(source: BinaryIO, channel: BinaryIO) -> NoReturn:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # Unwinding frees its locks and its half-written files.
+    try:
+        orders: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=_receive, args=(source, orders), daemon=True).start()
+        _send(channel, os.getpid())
+        while True:
+            environment, task, returns_outcome = orders.get()
+            os.environ.update(environment)
+            _perform(task, returns_outcome, channel)
+    finally:
+        os._exit(0)
+
+
+def _fork_on_demand() -> None:
+    """Standard input is a socket, and each message on it brings the two pipes of a new process."""
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # So that the system reaps them.
+    with socket.socket(fileno=sys.stdin.fileno()) as requests:
+        while pipes := socket.recv_fds(requests, 1, 2)[1]:
+            if os.fork() == 0:
+                requests.close()
+                _serve(os.fdopen(pipes[0], "rb"), os.fdopen(pipes[1], "wb"))
+            for pipe in pipes:
+                os.close(pipe)
+    os._exit(0)
+
+
+def main(role: str, *modules: str) -> None:
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A stray print must not corrupt the reports.
     for module in modules:
         importlib.import_module(module)
-    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    stop = threading.Event()
-    threading.Thread(target=_receive, args=(tasks, stop), daemon=True).start()
-    while True:
-        _send(channel, Report("finished", error=_perform(tasks.get(), channel, stop)))
+    gc.freeze()  # The collector would otherwise touch, and so copy, every page that the forks share.
+    if role == "template":
+        _fork_on_demand()
+    else:
+        _serve(sys.stdin.buffer, channel)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(*sys.argv[1:])

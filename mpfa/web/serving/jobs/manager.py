@@ -12,7 +12,8 @@ from typing import Any
 from dash import no_update
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
-from mpfa.web.serving.jobs.records import BUSY, CANCELLED, INTERRUPTED, SILENCE_SECONDS, WAITING, Job, Report
+from mpfa.web.serving.jobs.records import SILENCE_SECONDS, Job
+from mpfa.web.serving.jobs.reports import BUSY, CANCELLED, INTERRUPTED, WAITING, Report
 from mpfa.web.serving.jobs.supervisor import SUPERVISORS, supervise
 from mpfa.web.serving.settings import settings
 from mpfa.web.serving.storage import Unavailable

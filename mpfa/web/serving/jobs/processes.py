@@ -1,107 +1,161 @@
-"""Job processes. They are started afresh, never forked, and are kept warm between jobs."""
+"""The server's handle on a job process, and the few that it keeps ready."""
 
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, cast
+from typing import NamedTuple
 
-from mpfa.web.serving.cache import SLOW_MODULES
-from mpfa.web.serving.jobs.records import INTERRUPTED, Report
-from mpfa.web.serving.settings import cores, settings
+import psutil
 
-_GRACE_SECONDS = 1.0
-_SPARES = 2
-_idle: list["JobProcess"] = []
-_idle_lock = threading.Lock()
+from mpfa.tables.limits import MEGABYTE
+from mpfa.web.serving.jobs.launch import launch
+from mpfa.web.serving.jobs.reports import INTERRUPTED, Report
+
+PRELOADED: set[str] = set()
+"""The modules that define cached functions. Job processes import them ahead of need."""
+
+_WATCH_SECONDS = 0.02
+"""How often a busy process is measured. It can fill some tens of megabytes in that time."""
+_GRACE_SECONDS = 0.3
+_FEWEST_SPARES, _MOST_SPARES = 2, 4
+_SPARE_BYTES = 400 * MEGABYTE
+"""A process that has grown past this is not kept."""
+_JOB_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
+"""Sliders stay quick while jobs run."""
+
+_spares: list["JobProcess"] = []
+_spares_lock = threading.Lock()
+
+
+class Usage(NamedTuple):
+    seconds: float
+    bytes: int
 
 
 class JobProcess:
     def __init__(self) -> None:
-        threads = str(max(cores() // settings().jobs, 1))
-        environment = {
-            **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), threads),
-            **os.environ,
-            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
-        }
-        command = [sys.executable, "-P", "-m", "mpfa.web.serving.jobs.child", *sorted(SLOW_MODULES)]
-        self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=environment,
-            # Out of Ctrl-C's reach. That is for the server, whose exit closes the input and so ends this process.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-        self._input = cast(IO[bytes], self._process.stdin)
+        self._input, self._output = launch(PRELOADED)
+        self._process: psutil.Process | None = None
         self._reports: queue.SimpleQueue[Report] = queue.SimpleQueue()
-        self._busy = False
+        self._outcome: bytes | None = None
+        self._ready, self._ended = threading.Event(), threading.Event()
+        self.is_busy = False
         threading.Thread(target=self._listen, daemon=True).start()
 
     def is_alive(self) -> bool:
-        return self._process.poll() is None
+        return not self._ended.is_set()
 
-    def begin(self, task: bytes) -> None:
-        self._busy = True
-        self._send(task)
+    def wait_until_ready(self, seconds: float) -> bool:
+        return self._ready.wait(seconds) and self.is_alive()
 
-    def latest_report(self, seconds: float) -> Report | None:
-        """The newest report to arrive within that time. The end of the task is returned at once."""
-        deadline, report = time.monotonic() + seconds, None
-        with suppress(queue.Empty):
-            while self._busy and (left := deadline - time.monotonic()) > 0:
-                report = self._reports.get(timeout=left)
-                self._busy = report.state != "finished"
-        return report
-
-    def stop_task(self) -> None:
-        """Ask the task to stop at its next step, and kill the process if it does not."""
-        if self._busy:
-            self._send(None)
-            self.latest_report(_GRACE_SECONDS)
-        if self._busy:
-            self.kill()
-
-    def kill(self) -> None:
-        self._process.kill()
-        self._process.wait()
-
-    def _send(self, message: bytes | None) -> None:
+    def begin(self, task: bytes, returns_outcome: bool = False) -> None:
+        """The settings go along, so that both processes use the same storage."""
+        self.is_busy = True
+        environment = {name: value for name, value in os.environ.items() if name.startswith("MPFA_")}
+        order = ({"MPFA_REDIS_URL": "", **environment}, task, returns_outcome)
         with suppress(OSError, ValueError):  # The listener reports a death.
-            pickle.dump(message, self._input)
+            pickle.dump(order, self._input)
             self._input.flush()
 
+    def latest_report(self) -> Report | None:
+        """The newest report, after a short wait if there is none yet."""
+        report = None
+        with suppress(queue.Empty):
+            while self.is_busy:
+                report = self._reports.get(block=report is None, timeout=_WATCH_SECONDS)
+                self.is_busy = report.state != "finished"
+        return report
+
+    def take_outcome(self) -> bytes | None:
+        outcome, self._outcome = self._outcome, None
+        return outcome
+
+    def usage(self) -> Usage:
+        """Its processor time so far, and its resident memory now."""
+        with suppress(psutil.Error):
+            if self._process:
+                return Usage(sum(self._process.cpu_times()[:2]), self._process.memory_info().rss)
+        return Usage(0, 0)
+
+    def lower_priority(self) -> None:
+        with suppress(psutil.Error):
+            if self._process:
+                self._process.nice(_JOB_PRIORITY)
+
+    def stop(self) -> None:
+        """Give it a moment to free its locks, and then kill it."""
+        with suppress(psutil.Error):
+            if self._process:
+                self._process.terminate()
+                self._ended.wait(_GRACE_SECONDS)
+        self.kill()
+
+    def kill(self) -> None:
+        with suppress(psutil.Error):
+            if self._process:
+                self._process.kill()
+        with suppress(OSError):
+            self._input.close()  # This ends one that has not yet said who it is.
+
     def _listen(self) -> None:
-        with suppress(EOFError, OSError, pickle.UnpicklingError), self._process:
+        with suppress(EOFError, OSError, pickle.UnpicklingError, psutil.Error), self._output:
+            self._process = psutil.Process(pickle.load(self._output))
+            self._ready.set()
             while True:
-                self._reports.put(pickle.load(cast(IO[bytes], self._process.stdout)))
+                self._take(pickle.load(self._output))
+        self._ended.set()
+        self._ready.set()
         self._reports.put(Report("finished", error=INTERRUPTED))
 
+    def _take(self, message: Report | bytes) -> None:
+        if isinstance(message, Report):
+            self._reports.put(message)
+        else:
+            self._outcome = message
 
-def keep_one_warm() -> None:
-    """Have a process ready, so that the next job does not wait for imports."""
-    with _idle_lock:
-        _idle[:] = [process for process in _idle if process.is_alive()] or [JobProcess()]
+
+def keep_warm() -> None:
+    """Have processes ready, so that the next computation does not wait for imports."""
+    with _spares_lock:
+        _spares[:] = filter(JobProcess.is_alive, _spares)
+        while len(_spares) < _FEWEST_SPARES:
+            _spares.insert(0, JobProcess())
+
+
+def _take_spare(position: int) -> JobProcess:
+    with _spares_lock:
+        _spares[:] = filter(JobProcess.is_alive, _spares)
+        return _spares.pop(position) if _spares else JobProcess()
+
+
+@contextmanager
+def borrowed_process() -> Iterator[JobProcess]:
+    """The process that was used last, whose own caches are warm. It is stopped if it is handed back busy."""
+    process = _take_spare(-1)
+    try:
+        yield process
+    finally:
+        with _spares_lock:
+            is_kept = not process.is_busy and len(_spares) < _MOST_SPARES and process.usage().bytes < _SPARE_BYTES
+            if is_kept:
+                _spares.append(process)
+        if not is_kept:
+            threading.Thread(target=_retire, args=(process,), daemon=True).start()
 
 
 @contextmanager
 def job_process() -> Iterator[JobProcess]:
-    with _idle_lock:
-        _idle[:] = [process for process in _idle if process.is_alive()]
-        process = _idle.pop() if _idle else JobProcess()
+    """A process for one job. It ends with the job, which frees all of its memory."""
+    process = _take_spare(0)
     try:
         yield process
     finally:
-        process.stop_task()
-        with _idle_lock:
-            if len(_idle) < _SPARES:
-                _idle.append(process)
-            else:
-                process.kill()
-        keep_one_warm()
+        _retire(process)
+
+
+def _retire(process: JobProcess) -> None:
+    process.stop()
+    keep_warm()

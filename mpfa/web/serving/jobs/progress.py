@@ -1,4 +1,4 @@
-"""How a slow function tells the page how far it has come."""
+"""How a cached function tells the page how far it has come."""
 
 from contextvars import ContextVar
 

@@ -5,9 +5,10 @@ import pickle
 import re
 import secrets
 from dataclasses import asdict, dataclass
-from typing import Literal
 
 from mpfa.web.serving.cache import Task
+from mpfa.web.serving.jobs.reports import Report
+from mpfa.web.serving.keys import Key
 from mpfa.web.serving.storage import Store, open_store
 
 RECORD_SECONDS = 3600
@@ -15,20 +16,6 @@ SILENCE_SECONDS = 8
 """A supervisor reports several times a second. After this long without a word it has died."""
 ABANDONED_SECONDS = 90
 """A job that nobody has asked about for this long is stopped. A hidden browser tab may ask only once a minute."""
-
-INTERRUPTED = "The computation was interrupted on the server."
-CANCELLED = "Cancelled."
-BUSY = "The server is busy with other computations. Try again in a moment."
-WAITING = "Waiting for a free place on the server…"
-UNEXPECTED = "Something went wrong on the server, and the details are in its log. Try again, or change the settings."
-
-
-@dataclass(frozen=True)
-class Report:
-    state: Literal["queued", "active", "finished"]
-    fraction: float = 0.0
-    words: str = ""
-    error: str | None = None
 
 
 def job_store() -> Store:
@@ -44,15 +31,15 @@ class Job:
     @classmethod
     def create(cls, task: Task) -> "Job":
         job = cls(secrets.token_hex(16))
-        job_store().write(f"{job.token}.task", [pickle.dumps((task.key.digest, pickle.dumps(task)))])
+        job_store().write(f"{job.token}.task", [pickle.dumps((task.key, pickle.dumps(task)))])
         return job
 
     @classmethod
     def named(cls, token: object) -> "Job | None":
         return cls(token) if isinstance(token, str) and re.fullmatch(r"[0-9a-f]{32}", token) else None
 
-    def take_task(self) -> tuple[str, bytes] | None:
-        """The digest of the task's key and the pickled task, which only the job process needs to open."""
+    def take_task(self) -> tuple[Key, bytes] | None:
+        """The task's key and the pickled task, which only the job process needs to open."""
         store = job_store()
         content = store.read(f"{self.token}.task")
         store.delete(f"{self.token}.task")

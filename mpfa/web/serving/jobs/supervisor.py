@@ -9,18 +9,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 
-from mpfa.web.serving.jobs.processes import job_process
-from mpfa.web.serving.jobs.records import (
-    BUSY,
-    INTERRUPTED,
-    UNEXPECTED,
-    WAITING,
-    Job,
-    Report,
-    job_store,
-    read_note,
-    write_note,
-)
+from mpfa.tables.limits import MEGABYTE
+from mpfa.web.serving.jobs.processes import JobProcess, job_process
+from mpfa.web.serving.jobs.records import Job, job_store, read_note, write_note
+from mpfa.web.serving.jobs.reports import BUSY, INTERRUPTED, UNEXPECTED, WAITING, Report
+from mpfa.web.serving.sealing import secret_of
 from mpfa.web.serving.settings import DAY, settings
 from mpfa.web.serving.storage import DiskStore, Unavailable, locked, open_store
 
@@ -50,7 +43,8 @@ def _run(job: Job) -> str | None:
     taken = job.take_task()
     if taken is None:
         return INTERRUPTED
-    digest, task = taken
+    key, task = taken
+    digest = key.digest
 
     def follow() -> None:
         """Another visitor's job is doing the same work: show its progress, and take over if it is cancelled."""
@@ -62,14 +56,33 @@ def _run(job: Job) -> str | None:
     with locked(open_store("locks", DAY), f"job-{digest}", patience, follow), _place(job), job_process() as process:
         report = Report("active", words="Starting…")
         _tell(job, report)
+        while not process.wait_until_ready(_TICK_SECONDS) and process.is_alive():
+            _tell(job, report)
+        process.lower_priority()
         process.begin(task)
         deadline = time.monotonic() + settings().job_seconds
-        while (report := process.latest_report(_TICK_SECONDS) or report).state != "finished":
+        while (report := _watch(process) or report).state != "finished":
             _tell(job, report)
             write_note(f"{digest}.progress", asdict(report))
+            for upload in key.uploads:
+                secret_of(upload)  # Raises once the upload is deleted, which ends the job.
             if time.monotonic() > deadline:
                 return f"Stopped at the server's time limit of {settings().job_seconds:g} seconds. Ask for less."
         return report.error
+
+
+def _watch(process: JobProcess) -> Report | None:
+    """The newest report of one tick. A process that outgrows the memory limit meanwhile is killed."""
+    limit, end, report = settings().job_bytes, time.monotonic() + _TICK_SECONDS, None
+    while process.is_busy and time.monotonic() < end:
+        report = process.latest_report() or report
+        if process.is_busy and process.usage().bytes > limit:
+            process.kill()
+            raise Unavailable(
+                f"Stopped at the server's memory limit of {limit / MEGABYTE:,.0f} MB for one computation. "
+                "Use a smaller table or problem, or ask whoever runs the server to raise MPFA_JOB_MEMORY_MB."
+            )
+    return report
 
 
 def _tell(job: Job, report: Report) -> None:

@@ -6,6 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html
 
 from mpfa.figures.curves import METHOD_NAMES, SCHEME_NAMES
+from mpfa.figures.schemes import schemes_in_words
 from mpfa.figures.theme import empty_figure
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import MAX_VARIABLES
@@ -112,7 +113,7 @@ def _anchors(values: Values) -> html.Div:
 def _tuning(values: Values) -> html.Section:
     schemes = [
         _segments("scheme", values, SCHEME_NAMES, **_label("Joined by")),
-        _switch("compare", values, "All three schemes"),
+        _switch("compare", values, "All schemes"),
     ]
     return ui.card(
         ui.controls(
@@ -124,8 +125,7 @@ def _tuning(values: Values) -> html.Section:
             ui.control(
                 "Joined by",
                 html.Div(schemes, className="explore-schemes"),
-                "The scheme. Geodesic takes the shortest way from anchor to anchor. Blended smooths the corners. "
-                "Hermite also follows each anchor's velocity, and is the most accurate.",
+                f"The scheme. {schemes_in_words()}",
             ),
             ui.control(
                 "Method",

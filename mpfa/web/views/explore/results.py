@@ -4,7 +4,7 @@ The stage is all that depends on the problem alone. It is sent once, and the bro
 """
 
 import io
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -52,33 +52,19 @@ class Drawing:
     weights: str
 
 
-def _is_large(subject: Subject) -> bool:
-    """A small problem is done before a background job would have reported back."""
-    if subject.formulas is None:
-        return False
-    return subject.problem().geometry.size > 4 or len("".join(subject.formulas)) > 200
-
-
-def _takes_long(subject: Subject, settings: TraceSettings) -> bool:
-    if settings.tolerance:
-        return _is_large(subject) or settings.method == "paper" or settings.scheme != "hermite"
-    return settings.method == "paper" and _is_large(subject)
-
-
-@cached(slow=_is_large)
+@cached()
 def surveyed(subject: Subject) -> Survey:
     return survey(subject.problem(), report_progress)
 
 
-@cached(slow=_takes_long)
+@cached()
 def _solved(subject: Subject, settings: TraceSettings) -> Front:
     return build_front(surveyed(subject), settings)
 
 
 def traced(subject: Subject, settings: TraceSettings) -> Front:
-    """A given number of anchors is solved once for all schemes."""
-    shared = settings if settings.tolerance else replace(settings, scheme="hermite")
-    return _solved(subject, shared).with_scheme(settings.scheme)
+    """A given number of anchors is solved once for all the schemes that place them alike."""
+    return _solved(subject, settings.for_anchors()).with_scheme(settings.scheme)
 
 
 def _whole(subject: Subject) -> Front:

@@ -2,8 +2,10 @@
 
 import functools
 import logging
+import math
 import secrets
 import threading
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -14,11 +16,14 @@ from flask_caching.backends.base import BaseCache
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from mpfa.web.serving.storage import Entry, Unavailable
+from mpfa.web.serving.storage.store import Entry, Unavailable
 
 logger = logging.getLogger(__name__)
 
 _LOCK_SECONDS = 6
+_USUAL_LARGEST_VALUE = 512 * 2**20
+"""Redis's default, assumed where a hosted one hides its settings."""
+_PURGE_RETRY_SECONDS = 1
 
 
 @functools.cache
@@ -34,6 +39,42 @@ def _redis_faults() -> Iterator[None]:
     except redis.RedisError as error:
         logger.warning("Redis failed: %s", error)
         raise Unavailable("The server's storage (Redis) is unreachable or full. Try again in a moment.") from error
+
+
+def _configuration(client: Any, *names: str) -> dict[str, str]:
+    """Those of Redis's settings that it is willing to show."""
+    with suppress(redis.ResponseError):
+        return {name: value for each in names for name, value in client.config_get(each).items()}
+    return {}
+
+
+def _begin_rewrite(client: Any, command: str) -> bool:
+    """Ask Redis to write one of its files afresh. False means that it is busy, and must be asked again."""
+    try:
+        client.execute_command(command)
+    except redis.ResponseError as error:
+        if "in progress" in str(error) or "is active" in str(error):
+            return False
+        logger.warning("Redis refused %s, so its files keep a deleted upload's key for now: %s", command, error)
+    return True
+
+
+@functools.cache
+def _rewriter(client: Any, command: str) -> threading.Event:
+    """Setting this event has a thread ask until Redis agrees, so that many deletions share one rewrite."""
+    owed = threading.Event()
+
+    def ask() -> None:
+        while owed.wait():
+            time.sleep(_PURGE_RETRY_SECONDS)
+            owed.clear()
+            with suppress(redis.RedisError):
+                if _begin_rewrite(client, command):
+                    continue
+            owed.set()
+
+    threading.Thread(target=ask, daemon=True).start()
+    return owed
 
 
 class RedisStore:
@@ -89,6 +130,26 @@ class RedisStore:
             Entry(key.decode().removeprefix(self._prefix), size, (self._milliseconds - left) / 1000)
             for key, size, left in zip(keys, replies[::2], replies[1::2], strict=True)
         ]
+
+    def largest_entry(self) -> float:
+        with _redis_faults():
+            limits = _configuration(self._redis, "proto-max-bulk-len", "client-query-buffer-limit")
+        return min(map(int, limits.values()), default=_USUAL_LARGEST_VALUE)
+
+    def free_bytes(self) -> float:
+        with _redis_faults():
+            memory = self._redis.info("memory")
+        return memory["maxmemory"] - memory["used_memory"] if memory.get("maxmemory") else math.inf
+
+    def purge(self) -> None:
+        """Redis writes one file at a time, and one that it began before the deletion does not count."""
+        with _redis_faults():
+            kept = _configuration(self._redis, "appendonly", "save")
+            # One that hides its settings is taken to keep the append-only file that the manual asks for.
+            files = {"BGREWRITEAOF": kept.get("appendonly") != "no", "BGSAVE": bool(kept.get("save"))}
+            for command, is_kept in files.items():
+                if is_kept and not _begin_rewrite(self._redis, command):
+                    _rewriter(self._redis, command).set()
 
     @contextmanager
     def lock(self, name: str) -> Iterator[bool]:

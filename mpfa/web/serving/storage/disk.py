@@ -1,86 +1,23 @@
-"""Named bytes and locks that all of the server's processes share: on disk, or in Redis."""
+"""The store on disk, for a server on one machine."""
 
 import logging
+import math
 import os
+import shutil
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Protocol
 
 from filelock import FileLock, Timeout
 from flask_caching.backends import FileSystemCache
 from flask_caching.backends.base import BaseCache
 
-from mpfa.errors import InputError
 from mpfa.web.serving.settings import settings
+from mpfa.web.serving.storage.store import Entry, Unavailable
 
 logger = logging.getLogger(__name__)
-
-
-class Unavailable(InputError):
-    """A failure that comes from the server's state and not from the input, so it is never cached."""
-
-
-@dataclass(frozen=True)
-class Entry:
-    name: str
-    size: int
-    age: float
-
-
-class Store(Protocol):
-    """Entries last for the store's lifetime after they were written or touched. Faults raise `Unavailable`."""
-
-    def now(self) -> float:
-        """The time in seconds, on a clock that all users of the store share."""
-
-    def read(self, name: str) -> bytes | None: ...
-
-    def write(self, name: str, chunks: Iterable[bytes]) -> None:
-        """Readers see the whole entry or none of it."""
-
-    def touch(self, name: str) -> bool:
-        """Renew an entry, and say whether it was there."""
-
-    def rename(self, name: str, new_name: str) -> None: ...
-
-    def delete(self, name: str) -> None: ...
-
-    def sweep(self) -> list[Entry]:
-        """Remove the entries that have expired, and list the others."""
-
-    def lock(self, name: str) -> AbstractContextManager[bool]:
-        """Try once for a lock, and say whether it is held. It is freed if its holder dies."""
-
-    def cache(self, group: str) -> BaseCache:
-        """A Flask-Caching backend, whose items are this store's entries named `group/...`."""
-
-
-def open_store(name: str, lifetime: float) -> Store:
-    """The store of that name, in Redis if the server is set up for it."""
-    url = settings().redis_url
-    if url is None:
-        return DiskStore(name, lifetime)
-    from mpfa.web.serving.redis_storage import RedisStore
-
-    return RedisStore(url, name, lifetime)
-
-
-@contextmanager
-def locked(store: Store, name: str, patience: float, waiting: Callable[[], object] = lambda: None) -> Iterator[bool]:
-    """Wait up to `patience` seconds for a lock, calling `waiting` meanwhile, and say whether it is held."""
-    start = time.monotonic()
-    while True:
-        with store.lock(name) as held:
-            waited = time.monotonic() - start
-            if held or waited > patience:
-                yield held
-                return
-        waiting()
-        time.sleep(min(0.005 + waited / 10, 0.1))
 
 
 @contextmanager
@@ -152,6 +89,16 @@ class DiskStore:
                         else:
                             entries.append(Entry(path.relative_to(self._directory).as_posix(), status.st_size, age))
         return entries
+
+    def largest_entry(self) -> float:
+        return math.inf
+
+    def free_bytes(self) -> float:
+        with _disk_faults():
+            return shutil.disk_usage(self._root).free
+
+    def purge(self) -> None:
+        """There is no journal: an entry is its file."""
 
     @contextmanager
     def lock(self, name: str) -> Iterator[bool]:
