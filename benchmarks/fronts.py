@@ -13,8 +13,10 @@ import mpfa
 from benchmarks.brute_force import brute_force_front, mismatch
 from benchmarks.timing import timed
 from mpfa.arrays import Array
-from mpfa.engine.descent import Tally, WeightedSum, descend
-from mpfa.engine.problem import Problem
+from mpfa.engine import Problem
+from mpfa.engine.model.cost import Tally
+from mpfa.engine.search.descent import descend
+from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import Formula
 

@@ -9,11 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mpfa.errors import InputError
 
 if TYPE_CHECKING:
-    from mpfa.engine.derivative_check import check_derivatives
-    from mpfa.engine.front import Front
-    from mpfa.engine.objective import Objective
-    from mpfa.engine.problem import Problem
-    from mpfa.engine.tracing import trace
+    from mpfa.engine import Front, Objective, Problem, check_derivatives, trace
     from mpfa.problems import formula_problem, get_problem
     from mpfa.spca import Choice, SparsePCA, sparse_pca
     from mpfa.spca.examples import example_table
@@ -39,17 +35,17 @@ __all__ = [
 
 _HOMES = {
     "Choice": "spca",
-    "Front": "engine.front",
-    "Objective": "engine.objective",
-    "Problem": "engine.problem",
+    "Front": "engine",
+    "Objective": "engine",
+    "Problem": "engine",
     "SparsePCA": "spca",
-    "check_derivatives": "engine.derivative_check",
+    "check_derivatives": "engine",
     "example_table": "spca.examples",
     "formula_problem": "problems",
     "get_problem": "problems",
     "read_table": "tables",
     "sparse_pca": "spca",
-    "trace": "engine.tracing",
+    "trace": "engine",
 }
 
 
@@ -60,4 +56,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from mpfa import __version__
 from mpfa.commands import front, serve, spca, worker
 from mpfa.errors import InputError
 
@@ -31,6 +32,7 @@ def _attach_formulas(words: Sequence[str]) -> list[str]:
 
 def main(words: Sequence[str] | None = None) -> int:
     parser = _Parser(prog="mpfa", description="The whole trade-off between two objectives, as one curve.")
+    parser.add_argument("--version", action="version", version=f"mpfa {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     for name, module in _COMMANDS.items():
         module.add_arguments(commands.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False))

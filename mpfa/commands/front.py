@@ -5,15 +5,24 @@ from __future__ import annotations
 import argparse
 import json
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from mpfa.errors import InputError
 
 if TYPE_CHECKING:
-    from mpfa.engine.front import Front
-    from mpfa.engine.problem import Problem
+    from mpfa.engine import Front, Problem
 
 HELP = "Trace the front of a built-in problem, or of two formulas."
+
+
+class _Schemes:
+    """The registry's names, read only when they are needed, so that the command starts without NumPy."""
+
+    def __iter__(self) -> Iterator[str]:
+        from mpfa.interpolation import SCHEMES
+
+        return iter(SCHEMES)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     size = parser.add_mutually_exclusive_group()
     size.add_argument("--anchors", type=int, metavar="N", help="points to solve exactly (default 50)")
     size.add_argument("--tolerance", type=float, metavar="T", help="the error to reach; picks the anchors itself")
-    add("--scheme", default="hermite", choices=["hermite", "geodesic", "blended"], help="how anchors are joined")
+    add("--scheme", default="hermite", help="how anchors are joined (default hermite)").choices = _Schemes()
     add("--method", default="arclength", choices=["arclength", "paper"], help="the whole front, or a sweep of weights")
     add("--mu-range", default="auto", metavar="auto|printed|LO,HI", help="the weights of --method paper")
+    add("--seed", type=int, default=0, metavar="N", help="of the random search for branches (default 0)")
     add("--samples", type=int, metavar="M", help="points to print (default 11, or 200 with --json)")
     add("--json", action="store_true", help="print JSON in place of a table")
 
@@ -79,7 +89,7 @@ def _print_table(front: Front, samples: int) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     problem = _problem(arguments)
-    from mpfa.engine.tracing import trace
+    from mpfa.engine import trace
 
     front = trace(
         problem,
@@ -88,6 +98,7 @@ def run(arguments: argparse.Namespace) -> None:
         scheme=arguments.scheme,
         method=arguments.method,
         mu_range=_mu_range(arguments.mu_range),
+        seed=arguments.seed,
     )
     if arguments.json:
         samples = 200 if arguments.samples is None else arguments.samples

@@ -4,18 +4,19 @@ import math
 from dataclasses import dataclass, replace
 from numbers import Real
 
-from mpfa.errors import InputError, check_count
+from mpfa.errors import InputError, check_choice, check_count
 from mpfa.interpolation import DEFAULT_SCHEME, SCHEMES
 
 METHODS = ("arclength", "paper")
 DEFAULT_ANCHORS = 50
 MAX_ANCHORS = 50_000
 MIN_TOLERANCE = 1e-12
+"""A smaller error cannot be told from that of the exact points against which it is estimated."""
 
-
-def check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"There is no {name} {value!r}. Choose from {', '.join(choices)}.")
+_LARGEST_WEIGHT = 1e100
+"""Powers of a larger weight overflow in the schemes."""
+_NARROWEST_RANGE = 1e-9
+"""As a share of the weights. In a narrower range, the closest anchors allowed would differ by rounding."""
 
 
 def _checked_range(mu_range: object) -> tuple[float, float]:
@@ -23,11 +24,11 @@ def _checked_range(mu_range: object) -> tuple[float, float]:
         low, high = map(float, mu_range)  # type: ignore[call-overload]
     except (TypeError, ValueError):
         low = high = math.nan
-    if isinstance(mu_range, str) or not 0 <= low < high < 1e100:
+    if isinstance(mu_range, str) or not 0 <= low < high < _LARGEST_WEIGHT:
         raise InputError(
             f"The weight range must be auto, printed, or two numbers with 0 <= low < high, not {mu_range!r}."
         )
-    if high - low < 1e-9 * high:
+    if high - low < _NARROWEST_RANGE * high:
         raise InputError(f"The weights {low!r} and {high!r} are too close to tell apart. Widen the range.")
     return low, high
 

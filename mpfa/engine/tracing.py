@@ -1,23 +1,23 @@
 """The front door."""
 
-import math
-import time
-from collections.abc import Callable
-from dataclasses import replace
+import numpy as np
 
-from mpfa.engine.curve import Curve
-from mpfa.engine.front import Front
-from mpfa.engine.paper import sweep
-from mpfa.engine.placement import place_anchors
-from mpfa.engine.problem import Problem
-from mpfa.engine.results import Cost
-from mpfa.engine.segment import Segment
-from mpfa.engine.settings import DEFAULT_ANCHORS, MAX_ANCHORS, TraceSettings
-from mpfa.engine.survey import Survey, survey
-from mpfa.engine.weight_range import printed_range, repaired_range
-from mpfa.errors import InputError, check_count
-from mpfa.interpolation import SCHEMES
+from mpfa.engine.anchors.paper import sweep
+from mpfa.engine.anchors.placement import place_anchors
+from mpfa.engine.anchors.segment import Segment
+from mpfa.engine.anchors.tolerance import to_tolerance
+from mpfa.engine.anchors.weight_range import printed_range, repaired_range
+from mpfa.engine.continuation.corrector import Corrector
+from mpfa.engine.front.front import Front
+from mpfa.engine.model.problem import Problem, check_problem
+from mpfa.engine.search.survey import Survey, survey
+from mpfa.engine.settings import DEFAULT_ANCHORS, TraceSettings, placing_scheme
+from mpfa.errors import check_count
+from mpfa.interpolation import DEFAULT_SCHEME
 from mpfa.numerics import numerical_work
+
+_NEWTON_PER_TOLERANCE, _TIGHTEST_NEWTON = 100, 1e-10
+"""Newton's last step can be far longer than the error that is asked for, since it leaves about its own square."""
 
 
 def trace(
@@ -25,91 +25,119 @@ def trace(
     *,
     anchors: int | None = None,
     tolerance: float | None = None,
-    scheme: str = "hermite",
+    scheme: str = DEFAULT_SCHEME,
     method: str = "arclength",
     mu_range: str | tuple[float, float] = "auto",
     seed: int = 0,
 ) -> Front:
-    """The Pareto front of `problem`, as a continuous curve through exactly solved anchors.
+    """Trace the Pareto front of two objectives, as a continuous curve through exactly solved anchors.
 
-    Args:
-        anchors: how many points to solve exactly; 50 by default.
-        tolerance: in place of `anchors`, the estimated error to reach.
-        scheme: how anchors are joined: "hermite", "geodesic" or "blended".
-        method: "arclength" for the whole front, or "paper" for evenly spaced weights mu in f1 + mu * f2.
-        mu_range: the weights of the paper's method: "auto", "printed" or (low, high).
-        seed: of the random search for branches. The same input always gives the same front.
+    Parameters
+    ----------
+    problem : Problem
+        From `get_problem`, `formula_problem` or `Problem`.
+    anchors : int, default 50
+        How many points to solve exactly, from 2 to 50,000. A front in many pieces can need more.
+    tolerance : float, optional
+        In place of `anchors`, the estimated error to reach: at least 1e-12, and below 1.
+    scheme : str, default "hermite"
+        How anchors are joined. The error falls as the spacing to the power 4 for "hermite", and 2 for "geodesic" and
+        "blended".
+    method : {"arclength", "paper"}, default "arclength"
+        "arclength" follows the whole front, with the parts that are not convex. "paper" minimises ``f1 + mu * f2`` at
+        evenly spaced weights, as in [1]_.
+    mu_range : "auto", "printed" or (float, float), default "auto"
+        The lowest and highest weight of the paper's method. "printed" is Algorithm 2 of [1]_, and "auto" its repair.
+    seed : int, default 0
+        Of the random search for branches. The same input always gives the same front.
+
+    Returns
+    -------
+    Front
+        Call its ``sample`` for points. Read its ``notes``, which say if it is known to be incomplete.
+
+    Raises
+    ------
+    InputError
+        If a setting is invalid, an objective is not finite or has no smooth minimum, or `tolerance` is out of reach.
+
+    Notes
+    -----
+    The search is local: a piece of the front that no probe comes near is missed. Another `seed` is a second opinion.
+
+    References
+    ----------
+    .. [1] K. Liu, P.-A. Absil and J. Chen, "MPFA: A Pareto Front Approximation Method for Riemannian Bi-objective
+       Optimization".
+
+    Examples
+    --------
+    On the unit circle, the best compromises between a low x1 and a low x2 are a quarter of the circle.
+
+    >>> import mpfa
+    >>> front = mpfa.trace(mpfa.formula_problem("x1", "x2", "sphere:2"), tolerance=1e-8)
+    >>> front.estimated_error <= 1e-8
+    True
+    >>> samples = front.sample(3)
+    >>> samples.points[1].round(4)
+    array([-0.7071, -0.7071])
+    >>> samples.mu.round(4)
+    array([ 0.,  1., inf])
     """
-    if not isinstance(problem, Problem):
-        raise InputError(
-            f"{problem!r} is not a problem. Pass mpfa.get_problem(name) or mpfa.Problem(manifold, f1, f2)."
-        )
+    check_problem(problem)
     settings = TraceSettings(anchors, tolerance, scheme, method, mu_range)
     check_count("The seed", seed, 0, 2**32 - 1)
     return build_front(survey(problem, seed=seed), settings)
 
 
-def _weight_range(found: Survey, curve: Curve, wanted: str | tuple[float, float]) -> tuple[float, float]:
+def _weight_range(found: Survey, corrector: Corrector, wanted: str | tuple[float, float]) -> tuple[float, float]:
     if isinstance(wanted, str):
-        return (printed_range if wanted == "printed" else repaired_range)(found, curve)
+        return (printed_range if wanted == "printed" else repaired_range)(found, corrector)
     return wanted
 
 
-def _to_tolerance(solve: Callable[[int], list[Segment]], settings: TraceSettings, tolerance: float) -> list[Segment]:
-    """Raise the count as the scheme's order predicts, until the error is met or stops falling."""
-    count, errors = 8, []
-    while True:
-        segments = solve(count)
-        errors.append(max(float(segment.errors(settings.method).max()) for segment in segments))
-        if errors[-1] <= tolerance:
-            return segments
-        is_stuck = count > 1000 and len(errors) > 2 and not errors[-1] < 0.9 * errors[-3]
-        if count == MAX_ANCHORS or is_stuck:
-            remedy = "" if settings.scheme == "hermite" else ", or use the hermite scheme"
-            raise InputError(
-                f"A tolerance of {tolerance:g} is out of reach: {count:,} anchors give an error of {errors[-1]:.1e}. "
-                f"Ask for a larger tolerance{remedy}."
-            )
-        growth = 1.08 * (errors[-1] / tolerance) ** (1 / SCHEMES[settings.scheme].order)
-        count = min(math.ceil(count * (growth if growth < 6 else 6)) + 1, MAX_ANCHORS)
+def _jump_notes(found: Survey, low: float, high: float) -> list[str]:
+    return [
+        f"The minimiser jumps at mu = {jump.mu:.3g}, so no curve is drawn across that weight, "
+        "and an extra anchor stands on either side. "
+        "The arclength method finds any part of the front that lies between."
+        for jump in found.hull.jumps
+        if low < jump.mu < high
+    ]
 
 
 @numerical_work
 def build_front(found: Survey, settings: TraceSettings) -> Front:
     """Put anchors on a surveyed problem, and join them."""
-    started, curve = time.perf_counter(), found.curve()
-    mu_range = _weight_range(found, curve, settings.mu_range) if settings.method == "paper" else None
-    newton = max(min(found.problem.effort.newton, 100 * (settings.tolerance or 1)), 1e-10)
+    problem, corrector, scheme = found.problem, found.corrector(), settings.scheme
+    mu_range = _weight_range(found, corrector, settings.mu_range) if settings.method == "paper" else None
+    newton = max(min(problem.tolerances.newton, _NEWTON_PER_TOLERANCE * (settings.tolerance or 1)), _TIGHTEST_NEWTON)
 
     def solve(count: int) -> list[Segment]:
-        segments = sweep(found, curve, count, mu_range) if mu_range else place_anchors(found, curve, count, newton)
-        return [replace(segment, path=replace(segment.path, scheme=settings.scheme)) for segment in segments]
+        if mu_range:
+            segments = sweep(found, corrector, count, mu_range)
+        else:
+            segments = place_anchors(found, corrector, count, placing_scheme(scheme), newton)
+        return [segment.with_scheme(scheme) for segment in segments]
 
     count = settings.anchors or DEFAULT_ANCHORS
-    segments = _to_tolerance(solve, settings, settings.tolerance) if settings.tolerance else solve(count)
+    segments = to_tolerance(solve, scheme, settings.tolerance) if settings.tolerance else solve(count)
+    points = np.concatenate([segment.path.states[:, :-1] for segment in segments])
     notes = list(found.notes)
-    used = sum(len(segment.path.parameters) for segment in segments)
     if mu_range:
-        notes += [
-            f"The minimiser jumps at mu = {jump.mu:.3g}, so no curve is drawn across that weight, "
-            "and an extra anchor stands on either side. "
-            "The arclength method finds any part of the front that lies between."
-            for jump in found.hull.jumps
-            if mu_range[0] < jump.mu < mu_range[1]
-        ]
-    elif not settings.tolerance and used > count:
-        notes.append(f"This front cannot be drawn from {count} anchors, so {used} are used.")
-    before, tally = found.cost, curve.tally
-    seconds = before.seconds + time.perf_counter() - started
+        notes += _jump_notes(found, *mu_range)
+    elif not settings.tolerance and len(points) > count:
+        notes.append(f"This front cannot be drawn from {count} anchors, so {len(points)} are used.")
     return Front(
-        problem=found.problem,
+        problem=problem,
         method=settings.method,
         mu_range=mu_range,
         notes=tuple(notes),
-        cost=Cost(before.solves + tally.solves, before.evaluations + tally.evaluations, seconds),
+        cost=found.cost + corrector.tally.cost(),
         branches=found.branches,
         jumps=tuple(found.hull.jumps),
         _scaling=found.scaling,
         _stretches=found.stretches,
         _segments=tuple(segments),
+        _anchor_objectives=problem.values(points),
     )

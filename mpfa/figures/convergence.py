@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.accuracy import Errors, fitted_order
+from mpfa.engine import Errors, fitted_order
 from mpfa.figures.marks import Trace, broken, line
 from mpfa.figures.schemes import scheme_colour, scheme_symbol, scheme_title
 from mpfa.figures.theme import MUTED, PAPER, Figure, figure

@@ -7,8 +7,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
-from mpfa.engine.results import Fold, Samples
+from mpfa.engine import Fold, Front, Samples
 from mpfa.figures.marks import Trace, broken, dots, joined, line
 from mpfa.figures.schemes import scheme_colour, scheme_title
 from mpfa.figures.theme import INK, MUTED, PURPLE

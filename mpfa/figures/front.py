@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
+from mpfa.engine import Front
 from mpfa.figures.curves import (
     SAMPLES,
     Drawn,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
+from mpfa.engine import Front
 from mpfa.figures.curves import (
     SAMPLES,
     Drawn,

@@ -8,6 +8,9 @@ from pymanopt.manifolds.manifold import Manifold
 
 from mpfa.arrays import Array
 
+DIFFERENCE_STEP = 1e-5
+"""Near the cube root of the machine precision, where a central difference is most accurate."""
+
 
 def dot(left: Array, right: Array) -> Array:
     """Row-wise dot products, with the last axis kept so that they broadcast against the rows."""
@@ -26,7 +29,7 @@ class Space(ABC):
 
     def dlog(self, point: Array, other: Array, tangent_vector: Array) -> Array:
         """The derivative of `log(point, .)` at `other` along `tangent_vector`, by central differences."""
-        step = 1e-5 / np.maximum(self.norm(other, tangent_vector), 1e-100)[..., None]
+        step = DIFFERENCE_STEP / np.maximum(self.norm(other, tangent_vector), 1e-100)[..., None]
         ahead = self.log(point, self.exp(other, step * tangent_vector))
         behind = self.log(point, self.exp(other, -step * tangent_vector))
         return (ahead - behind) / (2 * step)
@@ -71,6 +74,17 @@ class Geometry(Space):
         lengths, mixtures = np.linalg.eigh(self.pair(points, spanning, spanning))
         kept = slice(self.size - self.dimension, None)
         return (mixtures[:, :, kept] / np.sqrt(lengths[:, None, kept])).mT @ spanning
+
+    def to_riemannian(self, points: Array, basis: Array, gradients: Array, hessians: Array) -> tuple[Array, Array]:
+        """Euclidean gradients (batch, k, size) and Hessians (batch, k, size, size) as Riemannian ones in `basis`."""
+        convert, shaped = self.manifold.euclidean_to_riemannian_hessian, self.unflatten
+        in_basis = np.empty((*gradients.shape[:2], self.dimension, self.dimension))
+        for row, index in np.ndindex(gradients.shape[:2]):
+            point, gradient = shaped(points[row]), shaped(gradients[row, index])
+            pairs = zip(shaped(basis[row] @ hessians[row, index]), shaped(basis[row]), strict=True)
+            images = self.flatten(np.array([convert(point, gradient, product, vector) for product, vector in pairs]))
+            in_basis[row, index] = self.pair(points[[row]], basis[[row]], images[None])[0]
+        return gradients @ basis.mT, in_basis
 
     def reach(self, points: Array) -> Array:
         """The longest step that a solver should take from each point."""

@@ -25,6 +25,9 @@ class Euclidean(Geometry):
     def basis(self, points: Array) -> Array:
         return np.broadcast_to(np.eye(self.size), (len(points), self.size, self.size))
 
+    def to_riemannian(self, points: Array, basis: Array, gradients: Array, hessians: Array) -> tuple[Array, Array]:
+        return gradients, hessians
+
     def reach(self, points: Array) -> Array:
         return 1 + np.linalg.norm(points, axis=-1)
 

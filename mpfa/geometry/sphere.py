@@ -58,6 +58,12 @@ class Sphere(Geometry):
         normal[:, 0] += np.copysign(1.0, points[:, 0])
         return np.eye(self.size)[1:] - (points[:, 1:] / np.abs(normal[:, :1]))[:, :, None] * normal[:, None, :]
 
+    def to_riemannian(self, points: Array, basis: Array, gradients: Array, hessians: Array) -> tuple[Array, Array]:
+        """The Riemannian Hessian is the tangent part of the Euclidean one, less (x . gradient) I."""
+        hessians = basis[:, None] @ hessians @ basis.mT[:, None]
+        hessians -= (gradients @ points[:, :, None])[..., None] * np.eye(self.dimension)
+        return gradients @ basis.mT, hessians
+
     def random_points(self, generator: np.random.Generator, count: int) -> Array:
         points = generator.standard_normal((count, self.size))
         return points / _length(points)

@@ -9,6 +9,13 @@ from mpfa.arrays import Array
 from mpfa.geometry.base import Space
 
 
+def locate(knots: Array, parameters: Array) -> tuple[Array, Array]:
+    """Each parameter's interval, and as a column the share of that interval which lies before it."""
+    intervals = np.searchsorted(knots[1:-1], parameters, side="right")
+    start = knots[intervals]
+    return intervals, ((parameters - start) / (knots[intervals + 1] - start))[:, None]
+
+
 class Interpolant(ABC):
     """A curve through (or near) `points` at increasing `parameters`. Call it with parameters to get points."""
 
@@ -26,14 +33,9 @@ class Interpolant(ABC):
         self.points = points
         self.velocities = velocities
 
-    def locate(self, parameters: Array) -> tuple[Array, Array]:
-        """Each parameter's interval, and as a column the share of that interval which lies before it."""
-        intervals = np.searchsorted(self.parameters[1:-1], parameters, side="right")
-        start = self.parameters[intervals]
-        return intervals, ((parameters - start) / (self.parameters[intervals + 1] - start))[:, None]
-
     def __call__(self, parameters: Array) -> Array:
-        return self._evaluate(*self.locate(parameters))
+        return self._evaluate(*locate(self.parameters, parameters))
 
     @abstractmethod
-    def _evaluate(self, intervals: Array, shares: Array) -> Array: ...
+    def _evaluate(self, intervals: Array, shares: Array) -> Array:
+        """The points at these shares, a column, of these intervals."""

@@ -3,13 +3,10 @@
 import re
 from dataclasses import dataclass
 
-import numpy as np
 from pymanopt.manifolds import Euclidean, Sphere
 
-from mpfa.arrays import Array
-from mpfa.engine.problem import Problem
-from mpfa.engine.settings import check_choice
-from mpfa.errors import InputError
+from mpfa.engine import Problem
+from mpfa.errors import InputError, check_choice
 from mpfa.problems.formula import MAX_VARIABLES, Formula
 
 _MANIFOLDS = {"sphere": (Sphere, 2), "euclidean": (Euclidean, 1)}
@@ -74,16 +71,34 @@ CATALOGUE = {
 }
 
 
-def paper_matrix(name: str) -> Array:
-    """The data matrix A of a sparse-PCA example, for which S = A'A. The paper gives no seed; ours is 0."""
-    generator = np.random.default_rng(0)
-    if name == "spca-3x3":
-        return generator.standard_normal((3, 3))
-    return np.eye(3, 6) * [[20], [0.1], [0.05]] + 0.1 * generator.standard_normal((3, 6))
-
-
 def formula_problem(f1: str, f2: str, manifold: str = "sphere:3") -> Problem:
-    """Two formulas in x1 .. xn, on "sphere:n" (the unit vectors with n entries) or "euclidean:n"."""
+    """A problem from two typed formulas, with exact derivatives.
+
+    Parameters
+    ----------
+    f1, f2 : str
+        Smooth formulas in ``x1`` to ``xn``, such as ``"x1^2 + sin(3x2)"``. The text is parsed, and never run.
+    manifold : str, default "sphere:3"
+        ``"sphere:n"``, the unit vectors with n entries, or ``"euclidean:n"``. n is at most 20.
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    InputError
+        If a formula cannot be read or is not smooth, or there is no such manifold.
+
+    Examples
+    --------
+    >>> import mpfa
+    >>> problem = mpfa.formula_problem("x1^2", "(x1 - 2)^2", "euclidean:1")
+    >>> mpfa.trace(problem).sample(3).objectives.round(3)
+    array([[0., 4.],
+           [1., 1.],
+           [4., 0.]])
+    """
     match = re.fullmatch(r"\s*(sphere|euclidean)\s*:\s*([0-9]{1,9})\s*", str(manifold).lower())
     if not match:
         raise InputError(f"There is no manifold {manifold!r}. Write sphere:N or euclidean:N, for N variables.")
@@ -97,12 +112,39 @@ def formula_problem(f1: str, f2: str, manifold: str = "sphere:3") -> Problem:
 
 
 def get_problem(name: str) -> Problem:
-    """A built-in problem: "problem1" to "problem6", "curved", "spca-3x6" or "spca-3x3"."""
+    """A built-in problem, from the paper [1]_.
+
+    Parameters
+    ----------
+    name : str
+        "problem1" to "problem6", "curved", "spca-3x6" or "spca-3x3".
+
+    Returns
+    -------
+    Problem
+
+    Raises
+    ------
+    InputError
+        If there is no such problem.
+
+    References
+    ----------
+    .. [1] K. Liu, P.-A. Absil and J. Chen, "MPFA: A Pareto Front Approximation Method for Riemannian Bi-objective
+       Optimization".
+
+    Examples
+    --------
+    >>> import mpfa
+    >>> mpfa.get_problem("problem4")
+    <Problem problem4 on the Sphere manifold of 4-vectors>
+    """
     check_choice("problem", name, tuple(CATALOGUE))
     if formulas := CATALOGUE[name].formulas:
         problem = formula_problem(*formulas)
     else:
         from mpfa.spca.objective import SparseProblem
+        from mpfa.spca.paper import paper_matrix
 
         problem = SparseProblem(paper_matrix(name), alpha=10.0)
     problem.name = name

@@ -71,7 +71,7 @@ class LowRank:
     def _diagonal(self, index: int, weights: Array) -> Array:
         return weights[1] * self.norm_diagonals[index] - weights @ self.radial_slopes[index]
 
-    def downhill(self, weights: Array) -> Array:
+    def morse_index(self, weights: Array) -> Array:
         """What interlacing gives with no factorization: the sphere can take one away, and A can add its rank."""
         negative = np.array([np.count_nonzero(self._diagonal(*each) < 0) for each in enumerate(weights)])
         return np.column_stack([negative - 1, negative + len(self.factor)])
@@ -108,13 +108,13 @@ class LowRank:
                 solutions[index, -1] = small[:, -1]
         return solutions, signs
 
-    def solve_definite(self, weights: Array, spring: Array, floor: Array, right: Array) -> Array:
+    def solve_definite(self, weights: Array, rank_one: Array, floor: Array, right: Array) -> Array:
         """The diagonal is raised until the reduced system's inertia shows that the whole is positive definite."""
         rank = len(self.factor)
         solutions = np.full(right.shape, np.nan)
         corner = np.diag([*np.ones(rank), -1.0, 0.0])
         for index, point in enumerate(self.points):
-            unshifted, borders = self._diagonal(index, weights[index]), np.array([spring[index], point])
+            unshifted, borders = self._diagonal(index, weights[index]), np.array([rank_one[index], point])
             sizes = np.append(np.full(rank, np.sqrt(2 * weights[index, 0])), [1, 1])
             shift = floor[index] + 1.1 * max(0, -np.partition(unshifted, 2)[2])
             for _ in range(40):
@@ -125,7 +125,7 @@ class LowRank:
                     break
                 balance = 1 / np.sqrt(np.abs(matrix).max(axis=1) + 1e-300)
                 curvatures, directions = np.linalg.eigh(matrix * balance * balance[:, None])
-                # One negative direction belongs to the spring and one to the sphere's multiplier.
+                # One negative direction belongs to the rank-one term and one to the sphere's multiplier.
                 if np.count_nonzero(curvatures < 0) + np.count_nonzero(diagonal < 0) == 2:
                     small = sizes * balance * (directions @ ((balance * products[:, -1]) @ directions / curvatures))
                     solutions[index] = (right[index] + small[:rank] @ self.factor + small[rank:] @ borders) / diagonal

@@ -2,20 +2,40 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 
 import numpy as np
 from pymanopt.manifolds import Sphere
 
 from mpfa.arrays import Array
-from mpfa.engine.effort import LEAN
-from mpfa.engine.linearization import Linearization
-from mpfa.engine.problem import Problem
+from mpfa.engine import Problem
+from mpfa.engine.continuation.corrector import Corrected, Corrector
+from mpfa.engine.continuation.events import Event
+from mpfa.engine.model.budget import Budget, Tolerances
+from mpfa.engine.model.linearization import Linearization
+from mpfa.engine.search import stages
+from mpfa.engine.search.events import Rejoins, TurnsBack
+from mpfa.engine.search.plan import Plan, plan_for
+from mpfa.engine.search.state import Search
 from mpfa.errors import InputError
 from mpfa.spca.low_rank import LowRank, WeightedGram
 
 ALPHA_RANGE = (1.0, 10_000.0)
+
 _FEW_VARIABLES = 8
+"""Up to this many, the problem is solved and searched as any other. The rest of these constants are for more."""
+_BUDGET = Budget(
+    cloud=2, starts=1, branches=8, seed_lag=0.0, refinements=0, placements=1, checks=1, sweep_checks=24,
+    table_rows=256, table_parts=4,
+)  # fmt: skip
+"""Random points are useless among so many variables, and every solve costs products with the data."""
+_TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
+"""Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
+_LEAST_LEAD = 1e-5
+"""A tenth of a tie. A branch that leads the known front by less has rejoined it."""
+_TURN_BACK = 0.002
+"""In scaled objectives: about a pixel. A branch that turns back by less may still come forward."""
 
 
 def default_alpha(variables: int) -> float:
@@ -71,8 +91,9 @@ class SparseProblem(Problem):
         super().__init__(Sphere(variables), _NegativeVariance(self.factor), self._norm, name="sparse PCA")
         smoothed = r"\sum_i \ln\left(e^{\alpha x_i} + e^{-\alpha x_i}\right) / \alpha"
         self.latex = (r"-x^\top S x", rf"{smoothed},\quad \alpha = {self.alpha:.3g}")
-        if variables > _FEW_VARIABLES:
-            self.effort = LEAN
+        self.is_large: bool = variables > _FEW_VARIABLES
+        if self.is_large:
+            self.budget, self.tolerances = _BUDGET, _TOLERANCES
         # The two ends: the first principal component, and the variable of most variance.
         component = np.linalg.eigh(self.factor @ self.factor.T)[1][:, -1] @ self.factor
         single = np.eye(1, variables, int(np.argmax(np.vecdot(self.factor.T, self.factor.T))))[0]
@@ -80,7 +101,7 @@ class SparseProblem(Problem):
         self.hints = np.array([component / np.linalg.norm(component), single])
 
     def linearize(self, points: Array) -> Linearization:
-        if self.geometry.size <= _FEW_VARIABLES:
+        if not self.is_large:
             return super().linearize(points)
         scores = points @ self.factor.T
         norm_gradient, diagonals = self._norm.slopes(points)
@@ -89,3 +110,21 @@ class SparseProblem(Problem):
         gradients -= radial[:, :, None] * points[:, None]
         values = np.column_stack([-np.vecdot(scores, scores), self._norm.value(points)])
         return LowRank(self.factor, self._gram, points, values, gradients, diagonals, radial)
+
+
+def _at_first_loop(search: Search, corrector: Corrector, start: Corrected) -> list[Event]:
+    return [TurnsBack(search.envelope, start, _TURN_BACK), Rejoins(search.envelope, _LEAST_LEAD)]
+
+
+@plan_for.register
+def _plan(problem: SparseProblem) -> Plan:
+    """With many variables a branch can wind through hundreds of dominated loops.
+
+    It is left at the first, and probes bridge the gap. Hints stand in for the probes from random points.
+    """
+    if not problem.is_large:
+        return Plan()
+    bridge = partial(stages.into_gaps, narrowest=2 * _TURN_BACK)
+    return Plan(
+        stages=(stages.from_ends, bridge, stages.from_points_ahead, stages.from_local_minima), events=(_at_first_loop,)
+    )

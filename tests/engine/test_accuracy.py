@@ -3,10 +3,7 @@ import pytest
 from scipy.spatial import KDTree
 
 import mpfa
-from mpfa.engine.accuracy import fitted_order, measure_errors
-from mpfa.engine.settings import TraceSettings
-from mpfa.engine.survey import survey
-from mpfa.engine.tracing import build_front
+from mpfa.engine import TraceSettings, build_front, fitted_order, measure_errors, survey
 
 # The Hermite column of the paper's Table 1, and the factor by which the whole-front method must beat it.
 TABLE_1 = {

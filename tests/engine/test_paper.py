@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 import mpfa
-from mpfa.engine.accuracy import measure_errors
-from mpfa.engine.descent import Tally, WeightedSum, descend
-from mpfa.engine.settings import TraceSettings
-from mpfa.engine.survey import survey
-from mpfa.engine.tracing import build_front
+from mpfa.engine import TraceSettings, build_front, measure_errors, survey
+from mpfa.engine.model.cost import Tally
+from mpfa.engine.search.descent import descend
+from mpfa.engine.search.scalarization import WeightedSum
 
 SIX = [f"problem{number}" for number in range(1, 7)]
 

@@ -3,8 +3,8 @@ import pytest
 
 import mpfa
 from benchmarks.brute_force import brute_force_front, mismatch, random_problem
-from mpfa.engine.continuation import Stop
-from mpfa.engine.survey import SINGLE_POINT
+from mpfa.engine import Stop
+from mpfa.engine.search.survey import SINGLE_POINT
 
 SEVEN = [*(f"problem{number}" for number in range(1, 7)), "curved"]
 
@@ -122,7 +122,7 @@ def test_a_gap_is_cut_where_the_branch_becomes_dominated():
 def test_a_closed_loop_is_recognised():
     front = mpfa.trace(mpfa.formula_problem("x1", "-x1", "sphere:2"))
     (loop,) = (branch for branch in front.branches if branch.ends == (Stop.LOOP, Stop.LOOP))
-    assert loop.track.parameters[-1] == pytest.approx(2 * np.pi, rel=1e-5)
+    assert loop.path.parameters[-1] == pytest.approx(2 * np.pi, rel=1e-5)
 
 
 def test_same_input_same_output():

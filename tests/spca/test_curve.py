@@ -4,12 +4,8 @@ import numpy as np
 import pytest
 
 import mpfa
-from mpfa.engine.accuracy import measure_errors
-from mpfa.engine.continuation import Stop
-from mpfa.engine.problem import Problem
-from mpfa.engine.settings import TraceSettings
-from mpfa.engine.survey import SINGLE_POINT
-from mpfa.engine.tracing import build_front
+from mpfa.engine import Problem, Stop, TraceSettings, build_front, measure_errors
+from mpfa.engine.search.survey import SINGLE_POINT
 from mpfa.spca.curve import survey_curve
 from mpfa.spca.objective import SparseProblem
 

@@ -2,7 +2,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import TraceSettings
 from mpfa.errors import InputError
 from mpfa.web.views.accuracy import link
 from mpfa.web.views.explore import link as explore

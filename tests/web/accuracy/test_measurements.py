@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import TraceSettings
 from mpfa.web.views.accuracy.measurements import TIMED_ANCHORS, errors_along, study, table_row
 from mpfa.web.views.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1, WEIGHT_RANGES
 from mpfa.web.views.explore.link import OWN, Subject

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mpfa.figures.theme import SELECTED
-from mpfa.problems.catalogue import paper_matrix
+from mpfa.spca.paper import paper_matrix
 from mpfa.web.views.explore.link import LINK
 from mpfa.web.views.learn.example import even_dots
 from mpfa.web.views.learn.steps import STEPS, anchors, weights

@@ -7,9 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.accuracy import Errors
-from mpfa.engine.front import Front
-from mpfa.engine.results import Anchors, Samples
+from mpfa.engine import Anchors, Errors, Front, Samples
 from mpfa.figures.curves import SAMPLES, Drawn, drawn
 from mpfa.web.views.accuracy.measurements import TIMED_ANCHORS, Study, TableRow
 from mpfa.web.views.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import get_relative_path
 
-from mpfa.engine.settings import METHODS, TraceSettings
+from mpfa.engine import METHODS, TraceSettings
 from mpfa.errors import InputError
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import MAX_VARIABLES

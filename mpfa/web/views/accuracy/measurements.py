@@ -9,11 +9,7 @@ from functools import partial
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.accuracy import ERROR_FLOOR, Errors, fitted_order, measure_errors
-from mpfa.engine.front import Front
-from mpfa.engine.settings import TraceSettings
-from mpfa.engine.survey import Survey
-from mpfa.engine.tracing import build_front
+from mpfa.engine import ERROR_FLOOR, Errors, Front, Survey, TraceSettings, build_front, fitted_order, measure_errors
 from mpfa.figures.curves import skipped
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress

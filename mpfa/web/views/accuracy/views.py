@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from mpfa.engine.accuracy import ERROR_FLOOR
-from mpfa.engine.front import Front
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import ERROR_FLOOR, Front, TraceSettings
 from mpfa.errors import InputError
 from mpfa.figures.convergence import along_figure, order_figure, time_figure
 from mpfa.figures.curves import drawn, is_single_point

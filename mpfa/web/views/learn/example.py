@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.paper import minimisers
-from mpfa.engine.survey import Survey
+from mpfa.engine import Survey
+from mpfa.engine.anchors.paper import minimisers
 from mpfa.figures.curves import drawn
 from mpfa.figures.teaching import Height
 from mpfa.web.views.explore.link import LINK, OWN, subject_of, trace_settings_of
@@ -38,7 +38,7 @@ def weighted_sum(found: Survey, mu: float) -> Height:
 
 def lowest_points(found: Survey, mu: Array) -> Array:
     """The global minimiser of f1 + mu * f2 at each weight."""
-    return minimisers(found, found.curve(), mu, found.hull.minimisers(found.scaling.angles(mu)))
+    return minimisers(found, found.corrector(), mu, found.hull.minimisers(found.scaling.angles(mu)))
 
 
 def in_explore(settings: dict[str, Any], objectives: Array) -> list[dict[str, Any]]:

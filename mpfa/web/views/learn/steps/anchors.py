@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.descent import Tally, WeightedSum, descend
-from mpfa.engine.results import Anchors
-from mpfa.engine.survey import Survey
+from mpfa.engine import Anchors, Survey
+from mpfa.engine.model.cost import Tally
+from mpfa.engine.search.descent import descend
+from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.figures.marks import line
 from mpfa.figures.teaching import Mark, arrow, globe, label, level_lines, marker, paint, plane, spots
 from mpfa.figures.theme import BLUE, FAINT, INK, VERMILION

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.front import Front
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import Front, TraceSettings
 from mpfa.figures.curves import Drawn, skipped
 from mpfa.figures.marks import joined, line
 from mpfa.figures.teaching import Mark, label, level_of_sum, marker, plane, pointer, spots

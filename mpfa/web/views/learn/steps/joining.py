@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import TraceSettings
 from mpfa.figures.convergence import order_figure
 from mpfa.figures.curves import drawn
 from mpfa.figures.marks import line

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import TraceSettings
 from mpfa.figures.marks import Trace, line
 from mpfa.figures.teaching import globe, label, marker, plane, spots
 from mpfa.figures.theme import BLUE, FAINT, INK, SELECTED

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mpfa.engine.settings import TraceSettings
+from mpfa.engine import TraceSettings
 from mpfa.figures.marks import line
 from mpfa.figures.teaching import globe, label, level_lines, level_of_sum, marker, paint, plane, pointer, spots
 from mpfa.figures.theme import BLUE, FAINT, INK

@@ -1,0 +1,112 @@
+"""Anchors for the arclength method, placed so that every interval has about the same error."""
+
+from dataclasses import replace
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from mpfa.arrays import ROUNDING, Array, batches, running_total, share_out, subdivide
+from mpfa.engine.anchors.density import measured_density, surveyed_density
+from mpfa.engine.anchors.segment import Segment
+from mpfa.engine.continuation.arclength import arc_lengths, mend_ends
+from mpfa.engine.continuation.corrector import Corrector
+from mpfa.engine.continuation.path import Path
+from mpfa.engine.search.survey import Survey
+from mpfa.interpolation import SCHEMES, Hermite
+
+_FEWEST_CHECKS = 24
+"""Over the whole front. A few long intervals have errors of any shape, and need more checks each."""
+_EVEN_ENOUGH = 1.25
+"""Anchors are not placed again once the worst error is within this factor of what equal errors would be."""
+_SAME_DIRECTION = 0.9
+"""The cosine of 0.45 radians. A solved tangent that is further from the surveyed one is that of another branch."""
+_SAME_LENGTH = 1e-4
+"""The share by which a surveyed length can be wrong."""
+_NEARLY_OPPOSITE = 0.97
+"""The share of the injectivity radius beyond which the shortest path between two points is ill-determined."""
+
+
+class _Part(NamedTuple):
+    """The part of a stretch that lies on one smooth piece of its branch, from parameter `start` to `end`."""
+
+    stretch: int
+    piece: Path
+    start: float
+    end: float
+
+
+def _smooth_parts(survey: Survey) -> list[_Part]:
+    """The front, cut at its corners, so that each corner becomes an anchor of the part on either side."""
+    parts = []
+    for index, stretch in enumerate(survey.stretches):
+        (low, high), order = stretch.span, 1 if stretch.start < stretch.end else -1
+        for piece in survey.branches[stretch.branch].path.pieces()[::order]:
+            span = max(low, piece.parameters[0]), min(high, piece.parameters[-1])
+            if span[0] < span[1]:
+                parts.append(_Part(index, piece, *span[::order]))
+    return parts
+
+
+def _least_intervals(part: _Part) -> int:
+    """Two anchors that are nearly opposite have no shortest path between them, so a third is needed."""
+    geometry = part.piece.space.geometry
+    start, end = part.piece.at(np.array([part.start, part.end]))[:, :-1]
+    return 2 if geometry.dist(start, end) > _NEARLY_OPPOSITE * geometry.injectivity_radius else 1
+
+
+def _exact_states(corrector: Corrector, part: _Part, distances: Array, tolerance: float) -> tuple[Array, Array]:
+    """The states and unit tangents at these distances from the part's start."""
+    space, piece, sign = corrector.space, part.piece, np.sign(part.end - part.start)
+    places = part.start + sign * distances
+    places[-1] = part.end
+    states, tangents = piece.at(places), sign * piece.directions_at(places)
+    # A piece's own ends are exact already, and sit on their events, from which a correction would move them.
+    inner = np.flatnonzero((places > piece.parameters[0]) & (places < piece.parameters[-1]))
+    for batch in batches(len(inner), states.shape[1]):
+        rows = inner[batch]
+        found = corrector.correct(states[rows], tangents[rows], tolerance)
+        # At a bifurcation Newton's method may turn onto the other branch. The surveyed state stands there.
+        sound = found.converged & (space.inner(found.states, found.tangents, tangents[rows]) > _SAME_DIRECTION)
+        states[rows[sound]], tangents[rows[sound]] = found.states[sound], found.tangents[sound]
+    tangents /= space.norm(states, tangents)[:, None]
+    mend_ends(space, states, tangents)
+    return states, tangents
+
+
+def _solve(corrector: Corrector, part: _Part, edges: Array, cuts: int, tolerance: float) -> Segment:
+    """Exact anchors at `edges` along the part, with checks that cut each interval into `cuts`."""
+    space, model = corrector.space, part.piece.model(corrector.problem)
+    states, tangents = _exact_states(corrector.on(model), part, subdivide(edges, cuts), tolerance)
+    anchors, velocities = states[::cuts], tangents[::cuts]
+    # The local formula is the more exact while an interval is nearly straight, and wrong once it winds.
+    surveyed, local = np.diff(edges), arc_lengths(space, anchors, velocities)
+    parameters = running_total(np.where(np.abs(local - surveyed) < _SAME_LENGTH * surveyed, local, surveyed))
+    path = Path(space, parameters, anchors, velocities, models=(model,))
+    return Segment(path, replace(path, parameters=subdivide(parameters, cuts), states=states, tangents=tangents))
+
+
+def place_anchors(survey: Survey, corrector: Corrector, count: int, scheme: str, tolerance: float) -> list[Segment]:
+    """`count` anchors that equalise this scheme's error, or the fewest that give each smooth part its two ends."""
+    budget, order, parts = survey.problem.budget, SCHEMES[scheme].order, _smooth_parts(survey)
+    densities = [surveyed_density(part.piece, part.start, part.end) for part in parts]
+    least = np.array([_least_intervals(part) for part in parts])
+    best: list[Segment] = []
+    lowest = np.inf
+    # The first density is the cubic's, so another scheme has one placement more.
+    for _ in range(budget.placements + (scheme != Hermite.name)):
+        intervals = share_out(count - len(parts), np.array([density.masses.sum() for density in densities]), least)
+        cuts = 1 + max(budget.checks, _FEWEST_CHECKS // intervals.sum())
+        segments, worst = [], 0.0
+        for index, part in enumerate(parts):
+            edges = densities[index].equal_parts(intervals[index])
+            segments.append(_solve(corrector, part, edges, cuts, tolerance).with_scheme(scheme))
+            errors = segments[-1].errors()
+            densities[index], worst = measured_density(edges, errors, order), max(worst, errors.max())
+        if not best or worst < lowest:
+            best, lowest = segments, worst
+        if_equal = (sum(density.masses.sum() for density in densities) / intervals.sum()) ** order
+        if worst < ROUNDING + _EVEN_ENOUGH * if_equal:
+            break
+    by_stretch = groupby(zip(parts, best, strict=True), lambda pair: pair[0].stretch)
+    return [Segment.chain([segment for _, segment in pairs]) for _, pairs in by_stretch]

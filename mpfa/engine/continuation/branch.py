@@ -1,0 +1,99 @@
+"""A whole branch: followed both ways from a seed, then refined."""
+
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+from operator import attrgetter
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.continuation.corrector import Corrected, Corrector
+from mpfa.engine.continuation.events import Stop
+from mpfa.engine.continuation.follow import Node, Observer, follow
+from mpfa.engine.continuation.path import Path
+from mpfa.engine.continuation.refinement import refine
+from mpfa.engine.model.problem import Problem
+
+_PACES = (1.0, 0.25)
+"""If refinement finds that a step leapt between branches, the branch is followed again in shorter steps."""
+_LEVEL_RATE = 1e-7
+"""A smaller dt/ds is the solver's noise, and its sign marks no fold."""
+_SAME_NODE = 1e-12
+"""Nodes closer than this differ by rounding."""
+_TABLE_ROWS, _TABLE_PARTS = 256, 4
+"""Dominance is judged on a table of at least this many rows, in all and in each interval."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A connected curve of stationary points, dominated or not, and why each of its ends is where it is."""
+
+    path: Path
+    """By arclength from 0, and tabulated."""
+    ends: tuple[Stop, Stop]
+
+    def fold_parameters(self) -> Array:
+        """Where t reverses, between nodes whose rates dt/ds differ in sign."""
+        rates = self.path.tangents[:, -1]
+        clear = np.flatnonzero(np.abs(rates) > _LEVEL_RATE).tolist()
+        return np.array([self._fold(left, right) for left, right in pairwise(clear) if rates[left] * rates[right] < 0])
+
+    def _fold(self, left: int, right: int) -> float:
+        """The extreme of the Hermite cubic of t between two nodes."""
+        path = self.path
+        width = path.parameters[right] - path.parameters[left]
+        if width == 0:
+            return path.parameters[left]
+        rise = path.states[right, -1] - path.states[left, -1]
+        first, last = width * path.tangents[[left, right], -1]
+        shares = np.roots([3 * (first + last - 2 * rise), 2 * (3 * rise - 2 * first - last), first]).real
+        return path.parameters[left] + width * shares[np.argmin(np.abs(shares - 0.5))]
+
+
+def _both_ways(
+    corrector: Corrector, start: Corrected, observer: Observer, pace: float
+) -> tuple[list[Node], tuple[Stop, Stop]]:
+    ahead, last_stop = follow(corrector, start, observer, pace)
+    if last_stop is Stop.LOOP:
+        # Cut a loop open at its lowest f1, where a front would end anyway.
+        points = np.concatenate([node.state for node in ahead[:-1]])[:, :-1]
+        lowest = int(np.argmin(corrector.problem.values(points)[:, 0]))
+        return ahead[lowest:] + ahead[: lowest + 1], (Stop.LOOP, Stop.LOOP)
+    behind, first_stop = follow(corrector, start.reversed(), observer, pace)
+    turned = [node._replace(tangent=-node.tangent) for node in reversed(behind[1:])]
+    return turned + ahead, (first_stop, last_stop)
+
+
+def _smooth_path(corrector: Corrector, nodes: list[Node]) -> Path | None:
+    """The path through the distinct nodes of one piece. None if it has no length."""
+    if len(nodes) < 2:
+        return None
+    states, tangents = np.concatenate([node.state for node in nodes]), np.concatenate([node.tangent for node in nodes])
+    path = Path.by_arclength(corrector.space, states, tangents)
+    distinct = np.diff(path.parameters, prepend=-np.inf) > _SAME_NODE
+    if distinct.sum() < 2:
+        return None
+    return path if distinct.all() else Path.by_arclength(path.space, states[distinct], tangents[distinct])
+
+
+def _refined_pieces(corrector: Corrector, nodes: list[Node]) -> tuple[list[Path], bool]:
+    pieces, is_whole = [], True
+    for model, run in groupby(nodes, attrgetter("model")):
+        if path := _smooth_path(corrector, list(run)):
+            path, is_piece_whole = refine(corrector.on(model), path)
+            pieces.append(replace(path, models=(model,)))
+            is_whole &= is_piece_whole
+    return pieces, is_whole
+
+
+def trace_branch(problem: Problem, corrector: Corrector, start: Corrected, observer: Observer) -> Branch | None:
+    """The branch of `problem` through `start`, which `corrector` solved. None if no step could be taken from it."""
+    for pace in _PACES:
+        nodes, ends = _both_ways(corrector, start, observer, pace)
+        pieces, is_whole = _refined_pieces(corrector, nodes)
+        if not pieces:
+            return None
+        if is_whole:
+            break
+    path = Path.chain(pieces)
+    return Branch(path.tabulated(problem, max(_TABLE_PARTS, _TABLE_ROWS // len(path.parameters))), ends)

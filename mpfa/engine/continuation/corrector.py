@@ -1,0 +1,122 @@
+"""The corrector: Newton's method onto the curve of stationary points."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from mpfa.arrays import ROUNDING, Array, batches
+from mpfa.engine.model.cost import Tally
+from mpfa.engine.model.linearization import Linearization
+from mpfa.engine.model.problem import Problem
+from mpfa.engine.model.scaling import ObjectiveScaling
+from mpfa.geometry.extended import Extended, join
+
+WORK_ROWS = 20
+"""Linearising at a point takes about this many vectors of its size, which sets how many points go in a batch."""
+
+
+class Corrected(NamedTuple):
+    """States (x, t) after Newton's method, a row each."""
+
+    states: Array
+    tangents: Array
+    """Of unit length, on the side of the direction that was given."""
+    orientations: Array
+    """The sign of the bordered determinant. Along a branch it changes only at a bifurcation, where it is 0."""
+    morse_index: Array
+    """The least and the most that the Hessian's number of negative eigenvalues can be. Known for a lone state."""
+    values: Array
+    converged: Array
+
+    def take(self, rows: Array | slice) -> "Corrected":
+        return Corrected(*(column[rows] for column in self))
+
+    def reversed(self) -> Self:
+        """The same states, facing the other way."""
+        return self._replace(tangents=-self.tangents, orientations=-self.orientations)
+
+
+@dataclass
+class Corrector:
+    """Solves F(x, t) = cos t grad f1(x) + sin t grad f2(x) = 0, in the scaled objectives.
+
+    There is one unknown more than there are equations, so the solutions form curves. A direction d supplies the
+    missing equation, and one factorisation then gives both Newton's step and the curve's tangent:
+
+        [ Hessian  dF/dt ] [ step  tangent ]   [ -F  0 ]
+        [       d'       ]                   = [  0  1 ].
+
+    This bordered matrix stays regular at a fold, where the Hessian alone does not.
+    """
+
+    problem: Problem
+    scaling: ObjectiveScaling
+    tally: Tally = field(default_factory=Tally)
+
+    def __post_init__(self) -> None:
+        self.space = Extended(self.problem.geometry)
+
+    def on(self, model: Problem) -> Self:
+        """The corrector for another piece of the same curve. It counts into the same tally."""
+        return self if model is self.problem else replace(self, problem=model)
+
+    def _newton(self, local: Linearization, angles: Array, directions: Array) -> tuple[Array, Array, Array]:
+        """The step and the unit tangent as (batch, 2, size + 1), the step's length, and the orientation."""
+        cosine, sine = np.cos(angles), np.sin(angles)
+        # The weights and their derivatives by t, which make F and dF/dt of the two gradients.
+        mixtures = np.array([[cosine, sine], [-sine, cosine]]).transpose(2, 0, 1) / self.scaling.ranges
+        mixed = mixtures @ local.gradients
+        row = join(local.coordinates(directions[:, :-1]), directions[:, -1])
+        right = np.zeros((*row.shape, 2))
+        right[:, :-1, 0] = -mixed[:, 0]
+        right[:, -1, 1] = 1
+        solution, orientations = local.solve_bordered(mixtures[:, 0], mixed[:, 1], row, right)
+        solution = solution.mT
+        lengths = np.sqrt(np.vecdot(solution, solution))
+        solution[:, 1] /= lengths[:, 1:]
+        return join(local.vectors(solution[..., :-1]), solution[..., -1]), lengths[:, 0], orientations
+
+    def _batches(self, states: Array) -> list[slice]:
+        count, width = states.shape
+        return batches(count, width * min(width, WORK_ROWS))
+
+    def correct(
+        self, states: Array, directions: Array, tolerance: float, *, iterations: int = 12, radius: float = 1.0
+    ) -> Corrected:
+        """Move each state onto the curve, at right angles to its direction. A step beyond `radius` is a failure."""
+        count = len(states)
+        result = Corrected(
+            states=states.copy(),
+            tangents=directions.copy(),
+            orientations=np.zeros(count),
+            morse_index=np.full((count, 2), [0, np.inf]),
+            values=np.zeros((count, 2)),
+            converged=np.zeros(count, bool),
+        )
+        self.tally.solves += count
+        for batch in self._batches(states):
+            active = np.arange(count)[batch]
+            current, sides = states[batch], directions[batch]
+            enough = tolerance + ROUNDING * np.abs(current).max()
+            for _ in range(iterations):
+                local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
+                self.tally.evaluations += len(active)
+                vectors, lengths, result.orientations[active] = self._newton(local, angles, sides)
+                going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
+                if not going.all():
+                    vectors[~going, 0], vectors[~going, 1] = 0, sides[~going]
+                result.states[active] = current = self.space.exp(current, vectors[:, 0])
+                done = going & (lengths < enough)
+                if done.any():
+                    rows = active[done]
+                    result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]
+                    if count == 1:
+                        result.morse_index[:] = local.morse_index(self.scaling.weights(angles))
+                    result.converged[rows] = True
+                going &= ~done
+                if not going.any():
+                    break
+                if not going.all():
+                    active, current, sides = active[going], current[going], sides[going]
+        return result

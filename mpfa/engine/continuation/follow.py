@@ -1,0 +1,103 @@
+"""Pseudo-arclength continuation in one direction: predict, correct, judge the step, and look for events."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+from mpfa.arrays import Array
+from mpfa.engine.continuation.controller import StepController
+from mpfa.engine.continuation.corrector import Corrected, Corrector
+from mpfa.engine.continuation.events import WEIGHT_LIMITS, ClosesLoop, Corner, Event, Stop, first_landing
+from mpfa.engine.continuation.step import Step, predict
+from mpfa.engine.model.problem import Problem
+
+STEP_LIMIT = 3000
+"""Tries in one direction. A built-in problem takes tens and a tangled sparse-PCA curve hundreds."""
+
+_ITERATIONS = 6
+"""Where the corrector needs more, a shorter step is cheaper."""
+_FURTHEST_CORRECTION = 1 / 3
+"""A share of the step. A longer Newton step is heading for another part of the curve."""
+_FAILURES_BEFORE_POLISH = 2
+"""Steps are solved loosely. After this many failures the fault may lie with the state that they start from."""
+_SLIVER = 1 / 100
+"""A share of the step. A landing this close to the last node replaces it, since so short an interval is all noise."""
+
+
+class Observer(Protocol):
+    """Whoever asked for the branch."""
+
+    def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
+        """What else ends the smooth piece from `start`, beside the weight limits and a closed loop."""
+
+    def stepped(self) -> None:
+        """Called after each step that stands."""
+
+
+class Node(NamedTuple):
+    """A solved state and its tangent, each of shape (1, size + 1), on the curve of `model`."""
+
+    state: Array
+    tangent: Array
+    model: Problem
+
+
+def _attempt(corrector: Corrector, start: Corrected, size: float, previous: Step | None) -> Step | None:
+    """One prediction and its correction. None if Newton's method fails."""
+    guess = predict(corrector, start, size, previous)
+    tolerance = corrector.problem.tolerances.step * min(size, 1)
+    end = corrector.correct(
+        guess, start.tangents, tolerance, iterations=_ITERATIONS, radius=_FURTHEST_CORRECTION * size
+    )
+    return Step(corrector, start, end, size) if end.converged[0] else None
+
+
+def _follow_piece(
+    corrector: Corrector, start: Corrected, events: list[Event], observer: Observer, pace: float, tries: Iterator[int]
+) -> tuple[list[Node], Stop | Corner]:
+    """Take steps until an event, or until `tries` runs out."""
+    model, controller = corrector.problem, StepController(corrector.problem, pace)
+    nodes, last, previous = [Node(start.states, start.tangents, model)], start, None
+    for _ in tries:
+        if controller.failures == _FAILURES_BEFORE_POLISH and len(nodes) > 1:
+            polished = corrector.correct(last.states, last.tangents, model.tolerances.newton, radius=controller.size)
+            if polished.converged[0]:
+                nodes[-1], last, previous = Node(polished.states, polished.tangents, model), polished, None
+        size = controller.propose(last)
+        if size is None:
+            return nodes, Stop.STALLED
+        step = _attempt(corrector, last, size, previous)
+        if step is None or not controller.allows(step):
+            controller.reject()
+            continue
+        landing = first_landing(events, step)
+        if landing is None:
+            nodes.append(Node(step.end.states, step.end.tangents, model))
+            last, previous = step.end, step
+            controller.accept(step)
+            observer.stepped()
+        elif landing.is_confirmed or controller.is_close:
+            if len(nodes) > 1 and corrector.space.dist(last.states, landing.state)[0] < _SLIVER * size:
+                nodes.pop()
+            return [*nodes, Node(landing.state, landing.tangent, model)], landing.outcome
+        else:
+            controller.reject()
+    return nodes, Stop.STEP_LIMIT
+
+
+def follow(corrector: Corrector, start: Corrected, observer: Observer, pace: float) -> tuple[list[Node], Stop]:
+    """Go from a point of the curve along its tangent, through any folds and corners, until something stops it.
+
+    The nodes begin with the start. A corner has two: one for the model that ends there, and one for the next.
+    """
+    for limit in WEIGHT_LIMITS:
+        if limit.margin(start.states)[0] <= 0 < limit.side * start.tangents[0, -1]:
+            return [Node(start.states, start.tangents, corrector.problem)], limit.stop
+    loop, tries = ClosesLoop(corrector.space, start), iter(range(STEP_LIMIT))
+    nodes: list[Node] = []
+    while True:
+        events = [loop, *WEIGHT_LIMITS, *observer.events(corrector, start)]
+        piece, outcome = _follow_piece(corrector, start, events, observer, pace, tries)
+        nodes += piece
+        if isinstance(outcome, Stop):
+            return nodes, outcome
+        corrector, start = corrector.on(outcome.model), outcome.start

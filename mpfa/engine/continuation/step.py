@@ -1,0 +1,65 @@
+"""One step of continuation, and the predictor that proposes the next."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.continuation.corrector import Corrected, Corrector
+from mpfa.engine.continuation.path import Path
+
+
+class Step:
+    """From one solved state to the next. `size` is the distance that the predictor went."""
+
+    def __init__(self, corrector: Corrector, start: Corrected, end: Corrected, size: float) -> None:
+        self.corrector = corrector
+        self.start = start
+        self.end = end
+        self.size = size
+        self._back = corrector.space.log(end.states, start.states)
+        self._chord = corrector.space.norm(end.states, self._back)[0]
+
+    @cached_property
+    def path(self) -> Path:
+        """The cubic interpolant of the step, on which events are located."""
+        states, tangents = (np.concatenate(pair) for pair in zip(self.start[:2], self.end[:2], strict=True))
+        return Path.by_arclength(self.corrector.space, states, tangents)
+
+    @property
+    def length(self) -> float:
+        return float(self.path.parameters[-1])
+
+    @cached_property
+    def turn(self) -> float:
+        """The angle by which the curve turns.
+
+        The chord turns half as far as the tangent. Taking both catches a step that lands on a parallel strand.
+        """
+        inner, end = self.corrector.space.inner, self.end
+        by_tangent = inner(end.states, self.start.tangents, end.tangents)[0]
+        by_chord = -inner(end.states, self._back, end.tangents)[0] / self._chord
+        return max(_angle(by_tangent), 2 * _angle(by_chord))
+
+    def may_have_leapt(self) -> bool:
+        """Along one branch the orientation holds, and the Morse index changes by one at a time, at folds."""
+        (fewest, most), (new_fewest, new_most) = self.start.morse_index[0], self.end.morse_index[0]
+        has_flipped = self.start.orientations[0] * self.end.orientations[0] < 0
+        return bool(has_flipped or max(new_fewest - most, fewest - new_most) > 1)
+
+    def bend(self) -> Array:
+        """Half the second derivative of the parabola that has the end's tangent and passes through the start."""
+        return self._back / self._chord**2 + self.end.tangents / self._chord
+
+
+def _angle(cosine: float) -> float:
+    return math.acos(min(max(cosine, -1), 1))
+
+
+def predict(corrector: Corrector, start: Corrected, size: float, previous: Step | None) -> Array:
+    """The state `size` further on: along the previous step's parabola, or with none along the tangent."""
+    move = size * start.tangents
+    if previous is not None:
+        move += size**2 * previous.bend()
+    return corrector.space.exp(start.states, move)

@@ -1,0 +1,95 @@
+"""Two objectives on a manifold."""
+
+from typing import Any
+
+import numpy as np
+from pymanopt.manifolds.manifold import Manifold
+
+from mpfa.arrays import Array
+from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES, Budget, Tolerances
+from mpfa.engine.model.dense import Dense
+from mpfa.engine.model.linearization import Linearization
+from mpfa.engine.model.objective import Batched, Pointwise
+from mpfa.errors import InputError
+from mpfa.geometry import geometry_of
+
+
+class Problem:
+    """Two smooth objectives, to be minimised together over a pymanopt manifold.
+
+    Parameters
+    ----------
+    manifold : pymanopt.manifolds.manifold.Manifold
+        Its points must be single real arrays.
+    f1, f2 : callable, Objective or pymanopt.Problem
+        Each is a function under one of pymanopt's autodiff decorators, an `Objective` with explicit derivatives, or a
+        ``pymanopt.Problem``. Each must attain a minimum.
+    name : str, optional
+        For display.
+
+    Raises
+    ------
+    InputError
+        If the manifold is not supported, or an objective has no gradient or returns the wrong shape.
+
+    See Also
+    --------
+    formula_problem : A problem from two formulas, which is traced faster and searched more widely.
+
+    Notes
+    -----
+    The solvers see a problem only through ``geometry``, ``values``, ``linearize``, ``hints``, ``budget`` and
+    ``tolerances``. Within the package, a new kind of problem is a subclass that replaces some of these.
+
+    Examples
+    --------
+    >>> import mpfa
+    >>> import numpy as np
+    >>> from pymanopt.manifolds import Sphere
+    >>> west = mpfa.Objective(lambda x: x[0], euclidean_gradient=lambda x: np.array([1.0, 0.0]))
+    >>> south = mpfa.Objective(lambda x: x[1], euclidean_gradient=lambda x: np.array([0.0, 1.0]))
+    >>> problem = mpfa.Problem(Sphere(2), west, south)
+    >>> mpfa.trace(problem).sample(3).objectives[1].round(3)
+    array([-0.707, -0.707])
+    """
+
+    latex: tuple[str, str] | None = None
+    budget = Budget()
+    tolerances = Tolerances()
+
+    def __init__(self, manifold: Manifold, f1: Any, f2: Any, *, name: str = "") -> None:
+        self.manifold = manifold
+        self.name = name
+        self.geometry = geometry_of(manifold)
+        self.hints = np.empty((0, self.geometry.size))
+        """Points that every search looks at, beside the random ones."""
+        self.objectives: list[Any] = [f1, f2]
+        if not (isinstance(f1, Batched) and isinstance(f2, Batched)):
+            self.objectives = [Pointwise(self.geometry, f1, "f1"), Pointwise(self.geometry, f2, "f2")]
+            self.budget, self.tolerances = POINTWISE_BUDGET, POINTWISE_TOLERANCES
+
+    def __repr__(self) -> str:
+        return f"<Problem {self.name or 'f1, f2'} on the {self.manifold}>"
+
+    def values(self, points: Array) -> Array:
+        """(f1, f2) at each of a batch of points."""
+        rows = np.asarray(points, dtype=float).reshape(-1, self.geometry.size)
+        return np.stack([objective.value(rows) for objective in self.objectives], axis=1)
+
+    def linearize(self, points: Array) -> Linearization:
+        """Both objectives to second order at each of a batch of points."""
+        geometry, (first, second) = self.geometry, self.objectives
+        basis = geometry.basis(points)
+        if isinstance(first, Pointwise):
+            parts = zip(first.in_basis(points, basis), second.in_basis(points, basis), strict=True)
+            return Dense(geometry, points, basis, *(np.stack(pair, axis=1) for pair in parts))
+        parts = zip(first.derivatives(points), second.derivatives(points), strict=True)
+        values, gradients, hessians = (np.array(pair).swapaxes(0, 1) for pair in parts)
+        return Dense(geometry, points, basis, values, *geometry.to_riemannian(points, basis, gradients, hessians))
+
+
+def check_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise InputError(
+            f"{problem!r} is not a problem. Pass mpfa.get_problem(name) or mpfa.Problem(manifold, f1, f2)."
+        )

@@ -1,0 +1,123 @@
+"""Which stretches of the branches no other stretch dominates.
+
+The front is the lower envelope of the branches' graphs, each continued by its rays. It has a gap wherever a ray is
+lowest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpfa.arrays import ROUNDING, Array
+from mpfa.engine.continuation.branch import Branch
+from mpfa.engine.model.problem import Problem
+from mpfa.engine.model.scaling import ObjectiveScaling
+from mpfa.engine.search.graphs import Graph, graphs_of
+
+_SLIVER = 1e-6
+"""A narrower stretch is within the error to which branches are refined, and is dropped."""
+_HELD_ALONG, _HELD_ACROSS = 100, 10
+"""In ties: how far past a graph's end, and how far off it, a loosely solved point of that same branch can be."""
+_ANY_LEAD = 100
+"""A graph that wins by a tie somewhere takes over for as long as its lead is a tie divided by this."""
+_WIDTH_DECIMALS = 4
+"""Graphs whose widths agree to this many places, such as mirror copies, rank in the order that they were found."""
+_CROSSING_GRID, _FALSE_POSITIONS = 65, 3
+"""Both start within one row of a table, and so reach well below a tie."""
+
+
+class Stretch(NamedTuple):
+    """Part of a branch between two of its parameters, in the direction of rising f1."""
+
+    branch: int
+    start: float
+    end: float
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lower and the higher parameter."""
+        return min(self.start, self.end), max(self.start, self.end)
+
+
+class Envelope:
+    """The front of the branches that have been added so far."""
+
+    def __init__(self, problem: Problem, scaling: ObjectiveScaling) -> None:
+        self.problem = problem
+        self.scaling = scaling
+        self.branches: list[Branch] = []
+        self._graphs: list[Graph] = []
+        self.tie = problem.tolerances.tie + ROUNDING * float(np.abs(scaling.ideal / scaling.ranges).max())
+
+    def add(self, branch: Branch) -> None:
+        self._graphs += graphs_of(len(self.branches), branch.path, self.scaling)
+        self.branches.append(branch)
+
+    def lag(self, values: Array) -> Array:
+        """How far behind the front each pair of objective values is. Negative for one that the front lacks."""
+        along, across = self.scaling.rotated(values)
+        lowest = np.full(len(values), np.inf)
+        for graph in self._graphs:
+            np.minimum(lowest, graph(along), out=lowest)
+        return (across - lowest) / 2
+
+    def holds(self, values: Array) -> Array:
+        """Whether a branch passes through these values. A mirror copy of a branch counts as that branch."""
+        along, across = self.scaling.rotated(values)
+        held = np.zeros(len(values), bool)
+        for graph in self._graphs:
+            within = np.abs(along - np.clip(along, graph.along[0], graph.along[-1])) < _HELD_ALONG * self.tie
+            held |= within & (np.abs(graph(along) - across) < _HELD_ACROSS * self.tie)
+        return held
+
+    def _owners(self, grid: Array) -> Array:
+        """The lowest graph at each grid point. A shorter graph takes over only where its lead is more than a tie."""
+        owners, lowest = np.zeros(len(grid), int), np.full(len(grid), np.inf)
+        widths = np.array([round(graph.along[-1] - graph.along[0], _WIDTH_DECIMALS) for graph in self._graphs])
+        for index in np.argsort(-widths, kind="stable"):
+            heights = self._graphs[index](grid)
+            lead = lowest - heights
+            ahead = lead > self.tie / _ANY_LEAD
+            runs = np.cumsum(~ahead)
+            wins = ahead & np.isin(runs, runs[lead > self.tie])
+            owners[wins], lowest[wins] = index, heights[wins]
+        # A run that only ties with its neighbour's graph, such as the tip of a tied but worse minimum, goes to it.
+        for run in np.split(np.arange(len(grid)), np.flatnonzero(np.diff(owners)) + 1):
+            for beside in {max(run[0] - 1, 0), min(run[-1] + 1, len(grid) - 1)} - {run[0], run[-1]}:
+                if (self._graphs[owners[beside]](grid[run]) - lowest[run]).max() < self.tie:
+                    owners[run] = owners[beside]
+        return owners
+
+    def _parameter(self, graph: Graph, along: float) -> float:
+        """Where the branch's interpolant reaches `along`, by false position within one row of the table."""
+        if not graph.along[0] < along < graph.along[-1]:
+            return float(graph.parameters[0 if along <= graph.along[0] else -1])
+        right = np.searchsorted(graph.along, along)
+        bracket, reached = graph.parameters[right - 1 : right + 1].copy(), graph.along[right - 1 : right + 1].copy()
+        path = self.branches[graph.branch].path
+        for _round in range(_FALSE_POSITIONS):
+            guess = np.interp([along], reached, bracket)
+            objectives, _ = path.evaluate(self.problem, guess)
+            (found,), _ = self.scaling.rotated(objectives)
+            bracket[int(found > along)], reached[int(found > along)] = guess[0], found
+        return float(np.interp(along, reached, bracket))
+
+    def stretches(self) -> list[Stretch]:
+        """The front, from the lowest f1 to the lowest f2."""
+        grid = np.unique(np.concatenate([graph.along for graph in self._graphs]))
+        owners = self._owners(grid)
+        changes = np.flatnonzero(np.diff(owners))
+        graphs = [self._graphs[owner] for owner in owners[[*changes, -1]]]
+        cuts = [-np.inf]
+        for change, before, after in zip(changes, graphs, graphs[1:], strict=False):
+            fine = np.linspace(grid[change], grid[change + 1], _CROSSING_GRID)
+            cuts.append(np.interp(0, np.maximum.accumulate(before(fine) - after(fine)), fine))
+        cuts.append(np.inf)
+        stretches = []
+        for graph, low, high in zip(graphs, cuts, cuts[1:], strict=False):
+            width = min(high, graph.along[-1]) - max(low, graph.along[0])
+            if len(graph.along) == 1 and width >= 0:
+                stretches.append(Stretch(graph.branch, *map(float, graph.parameters)))
+            elif width > _SLIVER:
+                stretches.append(Stretch(graph.branch, self._parameter(graph, low), self._parameter(graph, high)))
+        return stretches

@@ -1,0 +1,69 @@
+"""A branch among the objectives, as graphs of functions.
+
+In scaled objectives, let u = f1 - f2 run along the front and v = f1 + f2 across it. Between cusps, a branch is a graph
+v(u) whose slope is tan(t - pi/4), so between -1 and 1. What it dominates lies above that graph continued by rays of
+slope -1 and 1.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.continuation.path import Path
+from mpfa.engine.model.scaling import QUARTER_TURN, ObjectiveScaling
+
+STILL = 1e-9
+"""Scaled objectives that move by less than this stand still: it is the tolerance of Newton's method."""
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A table of u (`along`), v (`across`) and dv/du, by rising u, with the branch's parameter at each row."""
+
+    branch: int
+    parameters: Array
+    along: Array
+    across: Array
+    slopes: Array
+
+    def __call__(self, along: Array) -> Array:
+        """The cubic through the table's values and slopes, continued by the rays."""
+        inside = np.clip(along, self.along[0], self.along[-1])
+        if len(self.along) == 1:
+            return self.across[0] + np.abs(along - inside)
+        left = np.searchsorted(self.along[1:-1], inside)
+        width, rise = self.along[left + 1] - self.along[left], self.across[left + 1] - self.across[left]
+        share = (inside - self.along[left]) / width
+        bow = (1 - share) * (width * self.slopes[left] - rise) - share * (width * self.slopes[left + 1] - rise)
+        return self.across[left] + share * (rise + (1 - share) * bow) + np.abs(along - inside)
+
+
+def graphs_of(branch: int, path: Path, scaling: ObjectiveScaling) -> list[Graph]:
+    """Cut a tabulated path at its cusps, where u turns back."""
+    table = path.rows
+    along, across = scaling.rotated(table.objectives)
+    slopes = np.tan(np.clip(table.angles, 0, QUARTER_TURN) - QUARTER_TURN / 2)
+    if np.ptp(along) < STILL:
+        return [Graph(branch, table.parameters[[0, -1]], along[:1], across[:1], slopes[:1])]
+    rows = np.flatnonzero(np.diff(along, prepend=np.inf))
+    signs = np.sign(np.diff(along[rows]))
+    turns = [0, *(np.flatnonzero(np.diff(signs)) + 1), len(signs)]
+    parameters = table.parameters.copy()
+    for turn in turns[1:-1]:
+        row, near = rows[turn], rows[turn - 1 : turn + 2]
+        if parameters[row] in path.corners:
+            continue
+        # Any other cusp lies between rows. Move the nearest row onto it, by the parabola through it and its neighbours.
+        bend, rate, _ = np.polyfit(parameters[near] - parameters[row], along[near] - along[row], 2)
+        shift = -rate / (2 * bend)
+        parameters[row] += shift
+        along[row] += shift * rate / 2
+        across[row] += shift * rate / 2 * slopes[row]
+    runs = [rows[first : last + 1][:: int(signs[first])] for first, last in pairwise(turns)]
+    return [
+        Graph(branch, parameters[run], along[run], across[run], slopes[run])
+        for run in runs
+        if along[run[-1]] - along[run[0]] >= STILL / len(runs)
+    ]
