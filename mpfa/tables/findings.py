@@ -19,7 +19,7 @@ class Column:
 
 @dataclass
 class Findings:
-    """Each stage of the reader fills in its part."""
+    """Each stage of the reader fills in its part. `folder` is what a zip puts before the names of a file's sheets."""
 
     format: str | None = None
     sheets: tuple[str, ...] = ()
@@ -33,15 +33,17 @@ class Findings:
     notes: list[str] = field(default_factory=list)
     blocks: tuple[str, ...] = ()
     file_columns: tuple[str, ...] = ()
+    block: int | None = None
+    folder: str = ""
 
     def offer_sheets(self, names: list[str], wanted: str | None, noun: str) -> None:
-        self.sheets = tuple(names)
+        self.sheets = tuple(self.folder + name for name in names)
         if not names:
             raise TableError(f"The file holds no {noun}; save a table of numbers in it.")
         if wanted is not None and wanted not in names:
-            raise TableError(f"There is no {noun} {quoted(wanted)}; choose from {listed(names, 8)}.", "sheet")
+            raise TableError(f"There is no {noun} {quoted(wanted)}; choose from {listed(self.sheets, 8)}.", "sheet")
 
     def choose_sheet(self, name: str, wanted: str | None, noun: str) -> None:
-        self.sheet = name
-        if wanted is None and (others := [other for other in self.sheets if other != name]):
+        self.sheet = self.folder + name
+        if wanted is None and (others := [other for other in self.sheets if other != self.sheet]):
             self.notes.append(f"Read the {noun} {quoted(name)}; the sheet option can choose {listed(others)} instead.")

@@ -103,7 +103,7 @@ def test_what_is_no_covariance_is_refused_with_the_reason(text, message):
 
 
 def test_a_triangle_beside_other_columns_is_not_taken_for_samples():
-    text = b"Variable,M,SD,1,2,3,4\na,3.1,1,-,,,\nb,2.4,2,.5,-,,\nc,4.0,1,.2,.1,-,\nd,1.9,3,.3,.4,.6,-"
+    text = b"Variable,M,SD,1,2,3,4\na,3.1,1,-,,,\nb,2.4,2,.5,-,,\nc,4.0,1,2,.1,-,\nd,1.9,3,.3,.4,.6,-"
     with pytest.raises(TableError, match="form a triangle"):
         read_table(text)
     assert read_table(text, kind="data").filled_cells == 6

@@ -160,10 +160,10 @@ def test_percentages_are_fractions_as_in_a_workbook():
     ("text", "message"),
     [
         (CLEAN.replace("5.5", "high"), r"'high' in row 3, column 'b' is not a number"),
-        ("Title\n\n" + CLEAN.replace("5.5", "<0.1"), r"'<0.1' in row 5, column 'b'"),
+        ("Title\n\n" + CLEAN.replace("5.5", "~0.1"), r"'~0.1' in row 5, column 'b'"),
         (CLEAN.replace("5.5", "1_000"), r"'1_000' in row 3"),
         (CLEAN.replace("5.5", "5²"), r"'5²' in row 3"),
-        (CLEAN.replace("1.5", "n.d."), r"'n.d.' in row 2, column 'a'"),
+        (CLEAN.replace("1.5", "lost"), r"'lost' in row 2, column 'a'"),
         (CLEAN.replace("5.5", "-Inf"), r"row 3, column 'b' is infinite"),
         (CLEAN.replace("5.5", "1e999"), r"row 3, column 'b' is infinite"),
         (CLEAN.replace("5.5", "1e200"), r"too large"),
@@ -182,7 +182,7 @@ def test_percentages_are_fractions_as_in_a_workbook():
         ("a,b,c\n1,2,3\n", "only one row"),
         ("a,b\nx,y\nz,w\n", "No column holds numbers"),
         ("<html><table><tr><td>1</td></tr></table>", "HTML"),
-        ('[{"a": 1, "b": 2},\n{"a": 3, "b": 4}]', "JSON"),
+        ('[{"a": 1, "b": 2},\n{"a": 3, "b": 4]', "JSON is damaged or cut short at row 2"),
     ],
 )
 def test_a_fault_is_named(text, message):

@@ -1,84 +1,18 @@
-"""Recognising a covariance or correlation matrix, completing it from one triangle, and checking that it is one."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
+"""Completing a covariance or correlation matrix from one triangle, and checking that it is one."""
 
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.building.samples import checked_numbers
+from mpfa.tables.building.values import checked_numbers
 from mpfa.tables.cells.grid import Grid
 from mpfa.tables.cells.numbers import holds_number
-from mpfa.tables.columns.names import tidy
-from mpfa.tables.columns.roles import Guess
-from mpfa.tables.layout.body import Layout
-from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import Table, TableError, counted, listed, quoted
 
 _SINGLE_PRECISION = 1e-6
-_OR_DATA = "or set the kind option to data"
+OR_DATA = "or set the kind option to data"
 
 
-@dataclass(frozen=True)
-class Square:
-    """A square block that is taken for a matrix. `columns` are positions in the layout."""
-
-    block: Grid
-    columns: list[int]
-    row_names: list[str] | None
-
-
-def find_square(layout: Layout, guesses: Sequence[Guess], options: ReadOptions, notes: list[str]) -> Square | None:
-    """The matrix in a table, or None if the table is samples by variables."""
-    if options.kind == "data":
-        return None
-    body = layout.body
-    columns = [position for position, guess in enumerate(guesses) if guess.numeric or guess.role == "empty"]
-    if len(columns) > len(body.rows) and columns[0] == 0 and (guesses[0].role == "row names" or _counts(body)):
-        columns = columns[1:]
-    if len(columns) != len(body.rows) or (len(columns) < 2 and options.kind == "auto"):
-        if options.kind == "auto":
-            _refuse_staircase(body)
-            return None
-        shape = f"{counted(len(body.rows), 'row')} and {counted(len(columns), 'numeric column')}"
-        raise TableError(f"A covariance matrix is square, but this table has {shape}; set the kind to data.", "kind")
-    naming = next((position for position in range(len(guesses)) if position not in columns[:2]), None)
-    row_names = layout.samples
-    if row_names is None and naming is not None and naming not in columns:
-        row_names = list(map(tidy, body.column(naming)))
-    written = [layout.written[position] for position in columns]
-    same_names = row_names is not None and sorted(row_names) == sorted(written) and len(set(written)) == len(written)
-    block = body.take(columns=columns)
-    if row_names is not None and same_names:
-        rows = {name: row for row, name in enumerate(row_names)}
-        block, row_names = block.take([rows[name] for name in written]), written
-    if options.kind == "auto":
-        named_alike = same_names and not all(name.isdigit() for name in written)
-        if not named_alike and not _looks_like_matrix(block.numbers()):
-            if guesses[columns[0]].role != "row names":
-                notes.append("The table is square but not symmetric, so it was read as samples by variables.")
-            return None
-    return Square(block, columns, row_names)
-
-
-def _refuse_staircase(body: Grid) -> None:
-    """A triangle with a column of means beside it, say, must not pass for samples with half their cells missing."""
-    if not 4 <= len(body.rows) <= len(body.columns) + 1:
-        return
-    steps = np.diff(holds_number(body.states).sum(axis=1))
-    if (steps == 1).all() or (steps == -1).all():
-        raise TableError(
-            "The numbers form a triangle, as in a correlation matrix, but the table is not square; "
-            f"keep one row and one column for each variable, {_OR_DATA}.",
-            "kind",
-        )
-
-
-def _counts(body: Grid) -> bool:
-    return np.array_equal(body.numbers(columns=[0])[:, 0], 1 + np.arange(len(body.rows)))
-
-
-def _looks_like_matrix(values: Array) -> bool:
+def looks_like_matrix(values: Array) -> bool:
     """Symmetric, triangular, or so nearly one of these that the difference is more likely a slip than data."""
     size = len(values)
     if (triangle := _one_triangle(values)) is not None:
@@ -119,9 +53,9 @@ def _one_triangle(values: Array) -> Array | None:
     return None
 
 
-def build_matrix_table(square: Square, names: list[str], wanted: list[bool], notes: list[str]) -> Table:
-    block = square.block
+def build_matrix_table(block: Grid, names: list[str], wanted: list[bool], notes: list[str]) -> Table:
     values = checked_numbers(block, names, notes)
+    _complete_diagonal(values)
     if (whole := _one_triangle(values)) is not None:
         ones = " and put ones on its diagonal" if np.isnan(values.diagonal()).all() else ""
         notes.append(f"Completed the matrix from one triangle{ones}.")
@@ -129,6 +63,7 @@ def build_matrix_table(square: Square, names: list[str], wanted: list[bool], not
     elif np.isnan(values.diagonal()).all() and (np.nan_to_num(abs(values)) <= 1).all():
         notes.append("Put ones on the blank diagonal of the correlation matrix.")
         np.fill_diagonal(values, 1.0)
+    _refuse_distances(values)
     present = holds_number(block.states)
     hollow = ~(present.any(axis=0) | present.any(axis=1)) & np.isnan(values).all(axis=0)
     if hollow.any():
@@ -140,14 +75,32 @@ def build_matrix_table(square: Square, names: list[str], wanted: list[bool], not
     names = [names[index] for index in kept]
     if (negative := values.diagonal() < 0).any():
         name = names[negative.argmax()]
-        raise TableError(f"The variance of {quoted(name)} is negative; correct it, {_OR_DATA}.", "kind", name)
+        raise TableError(f"The variance of {quoted(name)} is negative; correct it, {OR_DATA}.", "kind", name)
     if (smallest := _excess_negativity(values, notes)) is not None:
         raise TableError(
             f"This is no covariance matrix: scaled to correlations it has the eigenvalue {smallest:.3g}, more negative "
-            f"than rounding explains; look for a mistyped entry, give the samples themselves, {_OR_DATA}.",
+            f"than rounding explains; look for a mistyped entry, give the samples themselves, {OR_DATA}.",
             "kind",
         )
     return Table(values, tuple(names), "covariance", notes=tuple(notes))
+
+
+def _complete_diagonal(values: Array) -> None:
+    """A triangle that is printed without its last column has no last entry on its diagonal of ones."""
+    diagonal = values.diagonal()
+    blank = np.isnan(diagonal) & np.isfinite(np.fmax(values, values.T)).any(axis=0)
+    if (diagonal == 1).any() and ((diagonal == 1) | np.isnan(diagonal)).all() and not (abs(values) > 1).any():
+        values[blank, blank] = 1.0
+
+
+def _refuse_distances(values: Array) -> None:
+    apart = values[~np.eye(len(values), dtype=bool)]
+    if not np.nan_to_num(values.diagonal()).any() and (apart > 0).any() and not (apart < 0).any():
+        raise TableError(
+            "This is a distance matrix: its diagonal is zero, so it has a negative eigenvalue and no variance to "
+            f"explain; give the samples from which the distances came, {OR_DATA}.",
+            "kind",
+        )
 
 
 def _symmetric(values: Array, names: list[str], notes: list[str]) -> Array:
@@ -159,14 +112,14 @@ def _symmetric(values: Array, names: list[str], notes: list[str]) -> Array:
         values = np.where(gaps, values.T, values)
         if np.isnan(values).any():
             row, _, where = pair(np.isnan(values))
-            raise TableError(f"The matrix has no entry for {where}; fill it in, {_OR_DATA}.", "kind", names[row])
+            raise TableError(f"The matrix has no entry for {where}; fill it in, {OR_DATA}.", "kind", names[row])
         notes.append(f"Took {counted(gaps.sum(), 'missing cell')} from the other side of the diagonal.")
     if (values == values.T).all():
         return values
     if (faults := abs(values - values.T) > 2.001 * _rounding(values)).any():
         row, column, where = pair(faults)
         entries = f"{values[row, column]:g} one way and {values[column, row]:g} the other"
-        raise TableError(f"The matrix is not symmetric: {where} have {entries}; correct it, {_OR_DATA}.", "kind")
+        raise TableError(f"The matrix is not symmetric: {where} have {entries}; correct it, {OR_DATA}.", "kind")
     return (values + values.T) / 2
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells.numbers import INFINITE, MISSING, NUMBER, guess_decimal, read_cells
+from mpfa.tables.cells.numbers import EMPTY, INFINITE, MISSING, NUMBER, guess_decimal, read_cells
 from mpfa.tables.findings import Findings
 from mpfa.tables.options import ReadOptions
 
@@ -26,6 +26,8 @@ class Sheet:
     fields: for text, the number of fields on each line.
     prose: for text, the early rows whose commas may be a sentence's.
     header, row_names: what the format itself says about its first row and column; None if it does not say.
+    variables_in_rows: the format says so, whatever the options do.
+    origin: for cells that were rearranged, where each stands in the file, as `Grid.place` puts it.
     """
 
     numbers: Array
@@ -36,6 +38,8 @@ class Sheet:
     prose: tuple[int, ...] = ()
     header: bool | None = None
     row_names: bool | None = None
+    variables_in_rows: bool = False
+    origin: Callable[[int, int, str], str] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +62,21 @@ class Grid:
 
     def transpose(self) -> "Grid":
         return Grid(self.sheet, self.states.T, self.columns, self.rows, not self.transposed)
+
+    def gather(self, rows: Array, columns: Array) -> "Grid":
+        """A grid whose cell (i, j) is this one's cell (rows[i, j], columns[i, j]), or empty where either is -1."""
+        rows, columns = np.broadcast_arrays(rows, columns)
+        present = (rows >= 0) & (columns >= 0)
+        states = np.where(present, self.states[rows, columns], EMPTY).astype(np.int8)
+        numbers = np.where(present, self.numbers()[rows, columns], np.nan)
+
+        def fetch(down: list[int], across: list[int]) -> list[list[str]]:
+            return [[self.text(rows[i, j], columns[i, j]) if present[i, j] else "" for j in across] for i in down]
+
+        def origin(row: int, column: int, name: str) -> str:
+            return self.place(rows[row, column], columns[row, column], name)
+
+        return Grid.of(Sheet(numbers, states, fetch, 1 + np.arange(len(rows)), header=True, origin=origin))
 
     def numbers(self, rows: Selection = ALL, columns: Selection = ALL) -> Array:
         """A new array, NaN where there is no number."""
@@ -86,6 +105,8 @@ class Grid:
 
     def place(self, row: int, column: int, name: str) -> str:
         """Where a cell is in the file as the user sees it; `name` is its variable's, quoted."""
+        if self.sheet.origin is not None:
+            return self.sheet.origin(int(self.rows[row]), int(self.columns[column]), name)
         if self.transposed:
             return f"row {self.sheet.lines[self.columns[column]]} ({name}), column {self.rows[row] + 1}"
         return f"row {self.line(row)}, column {name}"

@@ -12,10 +12,13 @@ from mpfa.arrays import Array
 from mpfa.tables.table import TableError, quoted
 
 # What a cell holds. OTHER_MARK is a number only with the decimal mark that the file does not use.
-EMPTY, MISSING, NUMBER, PERCENT, INFINITE, OTHER_MARK, TEXT = range(7)
+# FLAGGED to ABOVE_LIMIT are numbers that came with more: see `marks`. A CATEGORY is the code of a class.
+EMPTY, MISSING, NUMBER, FLAGGED, RATING, CATEGORY, BELOW_LIMIT, ABOVE_LIMIT, PERCENT, INFINITE, OTHER_MARK, TEXT = (
+    range(12)
+)
 
 _MISSING = re.compile(
-    r"n[./]? ?a\.?|<na>|[+-]?nan(\(\w*\))?|nat|null|\(null\)|none|nil|missing|\\n|k\. ?a\.|\?+|-+|\.+"
+    r"n[./]? ?a\.?|<na>|[+-]?nan(\(\w*\))?|nat|null|\(null\)|none|nil|missing|\\n|k\. ?a\.|\?+|-+|\.+|:( ?[a-z@]{1,4})?"
     r"|#(n/a( n/a)?|n[av]|n/[bd]|div/0!|value!|wert!|ref!|num!|null!|name\?)|-?1\.#(ind|qnan)",
     re.IGNORECASE,
 )
@@ -34,6 +37,7 @@ _DIGITS = {
     )
     for decimal, other in (".,", ",.")
 }
+_AROUND_A_NUMBER = re.compile(r"^ *[<>≤≥]=? ?|(?<=[0-9])( [a-z]{1,3}| ?\*{1,3}) ?$")
 _LONGEST_NUMBER = 64
 
 
@@ -103,6 +107,7 @@ def guess_decimal(cells: Iterable[str], delimiter: str | None, notes: list[str])
     for cell in cells:
         if "." not in cell and "," not in cell:
             continue
+        cell = _AROUND_A_NUMBER.sub("", cell)
         point, comma = read_cell(cell, ".")[0], read_cell(cell, ",")[0]
         if math.isnan(point) != math.isnan(comma):
             votes["," if math.isnan(point) else "."] += 1

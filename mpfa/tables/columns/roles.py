@@ -8,7 +8,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.tables.cells.grid import Grid
-from mpfa.tables.cells.numbers import TEXT, holds_number
+from mpfa.tables.cells.numbers import CATEGORY, TEXT, holds_number
 from mpfa.tables.cells.truth import true_false_columns
 from mpfa.tables.findings import Role
 from mpfa.tables.options import ReadOptions
@@ -17,6 +17,7 @@ from mpfa.tables.table import TableError, listed, quoted
 _MOST_CLASSES = 30
 _LEAST_SERIAL = 100
 _SAMPLE_ROWS = 1000
+_MOST_LISTING = 50
 _PERSON = "subject|patient|participant|respondent"
 _THING = f"{_PERSON}|sample|specimen|case|row|record|serial|customer|client|employee|student|account|order|invoice"
 # Names that mean an identifier whatever the values, and names that do if no value repeats.
@@ -48,6 +49,7 @@ class Guess(NamedTuple):
 
 _SAVED_INDEX = "has no name of its own, like a saved index"
 _TRUE_FALSE = Guess("label", True, "holds true and false")
+_CODED = Guess("label", True, "holds the codes of classes")
 
 
 def is_identifier_name(name: str) -> bool:
@@ -62,6 +64,8 @@ def guess_roles(body: Grid, written: Sequence[str], row_names: bool | None) -> l
     numbers, words = holds_number(body.states).sum(axis=0).tolist(), (body.states == TEXT).sum(axis=0).tolist()
     guesses: list[Guess] = []
     binary = set(true_false_columns(body.take(slice(_SAMPLE_ROWS))))
+    coded = (body.states == CATEGORY).any(axis=0).tolist()
+    listing = _listing(body, [column for column, count in enumerate(words) if 0 < count <= numbers[column]])
     named, leading = False, row_names is not False
     counters = _counters(body, written) if leading else set()
     for column, name in enumerate(written):
@@ -71,6 +75,10 @@ def guess_roles(body: Grid, written: Sequence[str], row_names: bool | None) -> l
             guess = Guess("empty", False)
         elif first and (row_names or _UNNAMED.fullmatch(name) or (not name and _others_named(written))):
             guess = Guess("row names", numeric, _SAVED_INDEX if numeric and not row_names else "")
+        elif coded[column] and numeric:
+            guess = _CODED
+        elif column in listing:
+            guess = Guess("label", False)
         elif column in binary:
             guess = _TRUE_FALSE
         elif not numeric or (words[column] and _IDENTIFIER.fullmatch(name)):
@@ -91,8 +99,14 @@ def guess_roles(body: Grid, written: Sequence[str], row_names: bool | None) -> l
         leading &= not name and guess.role != "variable"
         guesses.append(guess)
     if all(guess.role != "variable" for guess in guesses):  # A table of what is present and what is absent.
-        return [Guess("variable", True) if guess is _TRUE_FALSE else guess for guess in guesses]
+        return [Guess("variable", True) if guess in (_TRUE_FALSE, _CODED) else guess for guess in guesses]
     return guesses
+
+
+def _listing(body: Grid, mixed: list[int]) -> set[int]:
+    """Columns such as MaxQuant's peptide counts, whose cells list one number or several: 5;5;1."""
+    firsts = {column: int((body.states[:, column] == TEXT).argmax()) for column in mixed[:_MOST_LISTING]}
+    return {column for column, row in firsts.items() if re.fullmatch(r"[0-9.]+(;[0-9.]+)+", body.text(row, column))}
 
 
 def _others_named(written: Sequence[str]) -> bool:
@@ -165,12 +179,18 @@ def _guess_numeric(column: Grid, name: str, first: bool, counts: bool) -> Guess:
     return Guess("variable", True)
 
 
-def wanted_columns(names: Sequence[str], by_default: Sequence[bool], options: ReadOptions) -> list[bool]:
-    """Which columns are variables, once the user has had their say."""
+def wanted_columns(
+    names: Sequence[str], by_default: Sequence[bool], options: ReadOptions, file_columns: Sequence[str]
+) -> list[bool]:
+    """Which columns are variables, once the user has had their say. A column of the file can always be excluded."""
     known = set(names)
     for option in ("columns", "include", "exclude"):
-        if unknown := [name for name in getattr(options, option) or () if name not in known]:
+        allowed = known.union(file_columns) if option == "exclude" else known
+        if unknown := [name for name in getattr(options, option) or () if name not in allowed]:
             raise TableError(f"There is no column {quoted(unknown[0])}; choose from {listed(names, 6)}.", option)
+    for name, _, code in (entry.rpartition("=") for entry in options.missing_codes):
+        if name and code.lstrip("-")[:1].isdigit() and name not in known.union(file_columns):
+            raise TableError(f"There is no column {quoted(name)}; choose from {listed(names, 6)}.", "missing_codes")
     chosen, excluded = {*(options.columns or ()), *options.include}, set(options.exclude)
     return [
         name not in excluded and (name in chosen or (default and options.columns is None))

@@ -25,7 +25,7 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     declared = encoding or _marked(data)
     findings.encoding = declared or "utf-8"
     if not declared and len(re.findall(rb"[\0-\x08\x0e-\x19]", data[:_SAMPLE_BYTES].rstrip(b"\0"))) > 2:
-        raise TableError("This is not a table in a known format; save it as CSV, xlsx, ods, npy, mat or Matrix Market.")
+        raise TableError("This is not a table in a known format; save it as CSV or xlsx.")
     try:
         text = data.decode(findings.encoding)
     except UnicodeError as error:
@@ -38,7 +38,9 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise TableError(f"Row {line} holds a zero byte; save the file again as CSV, or set the encoding.", "encoding")
+        raise TableError(
+            f"Row {line} holds a zero byte; remove it, save the file again, or set the encoding.", "encoding"
+        )
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

@@ -1,19 +1,23 @@
 """Tables that are already in memory: arrays, sparse matrices, lists of rows and data frames."""
 
-import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.tables.cells.grid import Sheet, as_text, number_states, read_objects, sheet_of_rows
-from mpfa.tables.cells.numbers import EMPTY, TEXT
+from mpfa.tables.cells.grid import Grid, Sheet, as_text, number_states, read_objects, sheet_of_rows
+from mpfa.tables.cells.numbers import CATEGORY, EMPTY, TEXT, holds_number
+from mpfa.tables.columns.roles import is_identifier_name
 from mpfa.tables.findings import Findings
+from mpfa.tables.layout.header import guess_header
+from mpfa.tables.layout.trimming import numeric_columns
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, quoted
+
+_SAMPLE_ROWS = 50
 
 
 def read_object(source: Any, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
@@ -27,11 +31,10 @@ def read_object(source: Any, options: ReadOptions, limits: Limits, findings: Fin
         source = source.toarray()
     if isinstance(source, Mapping) or hasattr(source, "columns"):
         names = list(source if isinstance(source, Mapping) else getattr(source, "column_names", source.columns))
-        return _read_columns(names, [_as_array(source[name]) for name in names], None, options, findings)
+        return sheet_of_columns(names, [_as_array(source[name]) for name in names], options, findings)
     array = _as_array(source)
     if array.dtype.names:
-        columns = [array[name] for name in array.dtype.names]
-        return _read_columns(list(array.dtype.names), columns, None, options, findings)
+        return sheet_of_columns(array.dtype.names, [array[name] for name in array.dtype.names], options, findings)
     check_shape(array.shape, limits)
     if array.ndim == 1:
         array = array[:, None]
@@ -77,25 +80,42 @@ def _read_frame(frame: Any, options: ReadOptions, findings: Findings) -> Sheet:
         columns = list(frame.to_numpy(float).T)
     else:
         columns = [cells(series) for _, series in frame.items()]
-    counting = frame.index.dtype.kind in "iu" and np.array_equal(frame.index, np.arange(len(frame)))
-    index = None if counting and not options.transpose else list(map(flat, frame.index))
-    sheet = _read_columns(names, columns, index, options, findings)
-    for position, dtype in enumerate(frame.dtypes, start=index is not None):
+    numbered = frame.index.dtype.kind in "iu"
+    if options.transpose:  # Row numbers name the variables only if no column does, as it would in a file.
+        indexed = not (numbered and frame.index.name is None and _first_names_rows(frame))
+    else:
+        indexed = not (numbered and np.array_equal(frame.index, np.arange(len(frame))))
+    if indexed:
+        names, columns = ["", *names], [np.array(list(map(flat, frame.index)), object), *columns]
+    sheet = sheet_of_columns(names, columns, options, findings, indexed or None)
+    for position, dtype in enumerate(frame.dtypes, start=indexed):
         if dtype.name == "category":
             sheet.states[1:, position] = TEXT
     return sheet
 
 
-def _read_columns(
-    names: list[Any], columns: list[Array], index: list[str] | None, options: ReadOptions, findings: Findings
+def _first_names_rows(frame: Any) -> bool:
+    """Whether a column could name the rows: one of words, or a first one named like an identifier or an axis."""
+    if not frame.size:
+        return False
+    if is_identifier_name(str(frame.columns[0])):
+        return True
+    head = frame.iloc[:_SAMPLE_ROWS, :_SAMPLE_ROWS].to_numpy(object, na_value=None).tolist()
+    grid = Grid.of(sheet_of_rows(head, ReadOptions(decimal="."), Findings()))
+    if not numeric_columns(grid.states)[(grid.states == TEXT).any(axis=0)].all():
+        return True
+    return isinstance(frame.columns[0], str) and len(grid.columns) > 2 and guess_header(grid.transpose())
+
+
+def sheet_of_columns(
+    names: Sequence[Any], cells: Sequence[Any], options: ReadOptions, findings: Findings, indexed: bool | None = None
 ) -> Sheet:
-    """A sheet whose first row holds the names and, if there is an index, whose first column holds that."""
+    """A sheet from arrays or lists, with their names in its first row. `indexed` says that the first is an index."""
+    columns = [column if isinstance(column, np.ndarray) else np.fromiter(column, object) for column in cells]
     height = len(columns[0]) if columns and columns[0].ndim else 0
     for name, column in zip(names, columns, strict=True):
         if column.shape != (height,):
             raise TableError(f"The column {quoted(str(name))} is not a list of {height} cells like the first one.")
-    if index is not None:
-        names, columns = ["", *names], [np.array(index, object), *columns]
     numbers = np.full((height + 1, len(columns)), np.nan, order="F")
     for position, column in enumerate(columns):
         if column.dtype.kind in "iuf":
@@ -103,7 +123,7 @@ def _read_columns(
     states = number_states(numbers)
     states[0] = TEXT
     for position, column in enumerate(columns):
-        if position == 0 and index is not None:
+        if position == 0 and indexed:
             states[0, 0], states[1:, 0] = EMPTY, TEXT
         elif column.dtype.kind not in "iuf":
             numbers[1:, position], states[1:, position] = read_objects(_as_array(column).tolist(), options, findings)
@@ -111,5 +131,11 @@ def _read_columns(
     def fetch(down: list[int], across: list[int]) -> list[list[str]]:
         return [[as_text(columns[place][row - 1] if row else names[place]) for place in across] for row in down]
 
-    sheet = Sheet(numbers, states, fetch, np.arange(height + 1), header=True)
-    return sheet if index is None else dataclasses.replace(sheet, row_names=True)
+    return Sheet(numbers, states, fetch, np.arange(height + 1), header=True, row_names=indexed)
+
+
+def declare_categories(sheet: Sheet, columns: Iterable[int]) -> None:
+    """Mark the numbers in these columns as the codes of classes."""
+    for column in columns:
+        states = sheet.states[:, column]
+        states[holds_number(states)] = CATEGORY

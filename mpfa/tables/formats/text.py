@@ -7,10 +7,10 @@ from itertools import islice
 
 import numpy as np
 
+from mpfa.arrays import Array
 from mpfa.tables.cells.grid import Sheet
 from mpfa.tables.cells.numbers import EMPTY, TEXT, guess_decimal, read_cell, read_cells
 from mpfa.tables.findings import Findings
-from mpfa.tables.formats.decoding import decode
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, counted
@@ -18,23 +18,22 @@ from mpfa.tables.table import TableError, counted
 _DELIMITERS = "\t;|, "
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*', re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(?:#(?![0-9]|N/?[ABDV]\b|[A-Z/0]+[!?]|[0-9a-fA-F]{6}\b)#*|%+|//|!) *")
-_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf|\[?\s*\{\s*\"|\[\s*\[)", re.IGNORECASE)
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|%PDF|\{\\rtf)", re.IGNORECASE)
 _DECIMAL_COMMA = re.compile(r"-?[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _CHUNK_CELLS = 50_000
 _LABEL_ALLOWANCE = 1_000
 """Columns beyond the limit on variables that are let through, since they may turn out to be labels."""
 
 
-def read_text(data: bytes, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
-    text = decode(data, options.encoding, findings)
+def read_text(text: str, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
     if _MARKUP.match(text[:200]):
-        raise TableError("This is an HTML, XML, JSON or PDF document, not a table; save it as CSV or xlsx.")
+        raise TableError("This is an HTML, XML or PDF document, not a table; save it as CSV or xlsx.")
     findings.format = "text"
     head = [match[0] for match in islice(re.finditer(r"[^\n]+", text), 200)]
     declaration = _DECLARATION.fullmatch(head[0]) if head else None
     delimiter = options.delimiter or (declaration[1] if declaration else _guess_delimiter(head))
     findings.delimiter = delimiter
-    limits.check_cells(_least_cells(text, delimiter))
+    limits.check_cells(least_cells(text, delimiter))
     lines = text.split("\n")
     del text
     if declaration:
@@ -44,6 +43,13 @@ def read_text(data: bytes, options: ReadOptions, limits: Limits, findings: Findi
     kept = np.flatnonzero(np.fromiter(map(bool, map(str.strip, lines)), bool, len(lines)))
     records = [lines[index] for index in kept.tolist()]
     del lines
+    return sheet_of_records(records, kept + 1, delimiter, options, limits, findings)
+
+
+def sheet_of_records(
+    records: list[str], lines: Array, delimiter: str, options: ReadOptions, limits: Limits, findings: Findings
+) -> Sheet:
+    """A sheet with a row for each line of delimited text."""
     fields = np.fromiter((_count_fields(record, delimiter) for record in records), np.int64, len(records))
     width = int(fields.max(initial=0))
     limits.check_cells(len(records) * width)
@@ -74,7 +80,7 @@ def read_text(data: bytes, options: ReadOptions, limits: Limits, findings: Findi
     prose = tuple(
         row for row, record in enumerate(records[:200]) if re.match(rf'[^"]*?{re.escape(delimiter)} \S', record)
     )
-    return Sheet(numbers, states, fetch, kept + 1, fields, prose)
+    return Sheet(numbers, states, fetch, lines, fields, prose)
 
 
 def split(record: str, delimiter: str) -> list[str]:
@@ -92,7 +98,7 @@ def _count_fields(record: str, delimiter: str) -> int:
     return len(split(record, delimiter)) if delimiter == " " or '"' in record else record.count(delimiter) + 1
 
 
-def _least_cells(text: str, delimiter: str) -> int:
+def least_cells(text: str, delimiter: str) -> int:
     """The number of cells, found without splitting the text, so that too many are refused cheaply."""
     count, quoted_now = text.count("\n"), False
     for start in range(0, len(text), 1_000_000):

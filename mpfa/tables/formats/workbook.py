@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from mpfa.tables.cells.grid import Sheet, sheet_of_rows
 from mpfa.tables.findings import Findings
-from mpfa.tables.formats.isolated import decode_apart
+from mpfa.tables.formats.native import decode_apart
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import counted
@@ -19,7 +19,7 @@ _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)([0-9]+)["'
 
 
 def read_workbook(data: bytes, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
-    found = decode_apart("workbook", data, options.sheet, limits.cells)
+    found = decode_apart("workbook", data, limits, options.sheet)
     findings.offer_sheets(found["names"], options.sheet, "sheet")
     findings.choose_sheet(found["name"], options.sheet, "sheet")
     limits.check_cells(found["cells"])

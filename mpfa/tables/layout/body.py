@@ -1,6 +1,7 @@
 """From a sheet to a body of cells with a name for each column, samples in rows."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +10,12 @@ from mpfa.tables.cells.grid import Grid, Selection, Sheet
 from mpfa.tables.cells.numbers import EMPTY, TEXT, holds_number
 from mpfa.tables.columns.names import tidy
 from mpfa.tables.findings import Findings
+from mpfa.tables.layout.blocks import choose_block
 from mpfa.tables.layout.header import guess_header
+from mpfa.tables.layout.tiers import joined_header
 from mpfa.tables.layout.trimming import trim
 from mpfa.tables.options import ReadOptions
-from mpfa.tables.table import TableError
+from mpfa.tables.table import TableError, counted, quoted
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Layout:
 
     `row_names` says whether the first column is known to name the rows; None leaves that to be guessed.
     `samples` is what the header said, once transposing has made rows of its columns.
+    `subheaders` are the rows of text that were skipped under the header.
     """
 
     body: Grid
@@ -28,6 +32,7 @@ class Layout:
     row_names: bool | None
     header_fields: int = 0
     samples: list[str] | None = None
+    subheaders: Sequence[list[str]] = ()
 
     def take(self, rows: Selection) -> "Layout":
         return dataclasses.replace(self, body=self.body.take(rows))
@@ -38,9 +43,22 @@ def find_layout(sheet: Sheet, options: ReadOptions, findings: Findings) -> Layou
     grid = Grid.of(sheet)
     if not sheet.states.size and sheet.header is not None:
         raise TableError("The table is empty; give at least two rows of numbers.")
+    if sheet.header is None or options.block:
+        grid = choose_block(grid, options, findings)
     if sheet.header is None:
         grid = trim(grid, options, findings)
-    header = sheet.header if options.header is None or sheet.header else options.header
+        if joined := joined_header(grid, options):
+            written, body, count = joined
+            findings.header = True
+            findings.notes[:] = [
+                note for note in findings.notes if not note.startswith(f"Skipped {counted(count - 1, 'row')} above")
+            ]
+            findings.notes.append(
+                f"Joined {count} rows into names such as {quoted(written[-1])}; the header_rows option overrides that."
+            )
+            return Layout(body, written, None, 0 if sheet.fields is None else int(sheet.fields[grid.rows[0]]))
+    stated = True if options.header_rows else options.header
+    header = sheet.header if stated is None or sheet.header else stated
     short = header is not False and _is_one_field_short(grid, findings.delimiter)
     if header is None:
         header = short or guess_header(grid)

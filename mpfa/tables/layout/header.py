@@ -51,7 +51,7 @@ def _is_axis(top: Array, below: Array) -> bool:
     whole_alone = whole and (known == known.round()).mean() < 0.25
     if not _ordered(top):
         return whole_alone and len(top) >= 5
-    if whole and top.min() >= 1900 and top.max() <= 2100 and ((known >= 1900) & (known <= 2100)).mean() < 0.5:
+    if are_years(top) and ((known >= 1900) & (known <= 2100)).mean() < 0.5:
         return True
     if whole_alone and (len(top) >= 4 or (_even(top) and (len(top) == 3 or tuple(top) == (0, 1)))):
         return True
@@ -63,6 +63,10 @@ def _is_axis(top: Array, below: Array) -> bool:
         return True
     low, high = np.fmin.reduce(below), np.fmax.reduce(below)
     return len(below) >= 5 and bool((np.maximum(top - high, low - top) > 10 * (high - low)).all())
+
+
+def are_years(values: Array) -> bool:
+    return bool(((values >= 1900) & (values <= 2100) & (values == values.round())).all())
 
 
 def _ordered(rows: Array) -> Array:

@@ -17,7 +17,7 @@ def check_row_lengths(layout: Layout, options: ReadOptions, findings: Findings) 
     counts = body.sheet.fields[body.rows]
     steps = np.diff(counts)
     staircase = (steps == 1).all() or (len(steps) > 1 and (steps == -1).all())
-    if staircase and len(steps) and counts.min() <= 2 and options.kind != "data":
+    if staircase and len(steps) and (counts.min() <= 2 or len(counts) >= 4) and options.kind != "data":
         return layout  # One triangle of a matrix.
     if findings.header:
         named = body.columns[np.flatnonzero(layout.written)]

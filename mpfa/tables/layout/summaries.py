@@ -12,6 +12,7 @@ _STATISTIC = re.compile(
     rf"{_SUM_OR_MEAN.pattern}|m|n|count|median|min(imum)?|max(imum)?|range|var(iance|ianz)?|s\.?[de]\.?|sem|cv"
     r"|std?\.? ?(dev(iation)?\.?)?|standard ?(deviation|error|abweichung)|stabw|[ée]cart[ -]type"
 )
+_DESCRIPTIVE = re.compile(r"(?i)\b(alpha|α|ω|reliability|skew(ness)?|kurtosis|means|ave|cr|obs|sample size)\b")
 _CHECKED_COLUMNS = 20
 _FEWEST_ROWS = 3
 _FEWEST_ROWS_UNNAMED = 6
@@ -39,6 +40,10 @@ def summary_rows(grid: Grid, variables_in_rows: bool) -> int:
     if sums and len(names) > 1 and not set(names) & set(grid.row(0)):  # Such as the means under a correlation matrix.
         return len(grid.rows) - sums[0]
     return int(_is_unnamed_total(grid))
+
+
+def is_statistic(name: str) -> bool:
+    return bool(_STATISTIC.fullmatch(name) or _DESCRIPTIVE.search(name))
 
 
 def _ends_like_a_matrix(grid: Grid) -> bool:

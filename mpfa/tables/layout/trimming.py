@@ -27,20 +27,20 @@ def text_rows(states: Array) -> Array:
 
 
 def trim(grid: Grid, options: ReadOptions, findings: Findings) -> Grid:
-    grid = _without_blanks(grid)
+    grid = without_blanks(grid)
     if not grid.states.size:
         raise TableError("The file holds no cells; check that the table was saved in it.", _other_sheet(findings))
     if not holds_number(grid.states).any():
         return grid
-    grid = _without_blanks(_without_titles(grid, options, findings))
-    return _without_blanks(_without_footer(grid, options, findings))
+    grid = without_blanks(_without_titles(grid, options, findings))
+    return without_blanks(_without_footer(grid, options, findings))
 
 
 def _other_sheet(findings: Findings) -> str | None:
     return "sheet" if len(findings.sheets) > 1 else None
 
 
-def _without_blanks(grid: Grid) -> Grid:
+def without_blanks(grid: Grid) -> Grid:
     filled = grid.states != EMPTY
     rows, columns = filled.any(axis=1), filled.any(axis=0)
     return grid if rows.all() and columns.all() else grid.take(rows, columns)

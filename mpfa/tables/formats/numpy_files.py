@@ -1,22 +1,22 @@
-"""Files of arrays: npy, npz, MATLAB mat and Matrix Market. A declared shape is checked before anything is loaded."""
+"""NumPy's npy and npz, and SciPy's sparse npz. A declared shape is checked before anything is loaded."""
 
 import io
 import math
-import struct
 import zipfile
-import zlib
 from typing import IO, Any
 
 import numpy as np
 
+from mpfa.tables.cells.grid import Sheet
 from mpfa.tables.findings import Findings
-from mpfa.tables.formats.isolated import decode_apart
-from mpfa.tables.formats.memory import check_shape
+from mpfa.tables.formats.memory import check_shape, read_object
 from mpfa.tables.limits import Limits
+from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError
 
-_MATLAB_NUMBERS = ("double", "single", "int", "uint", "logical", "sparse")
-_MATLAB_COMPRESSED = 15
+
+def read_npy(data: bytes, options: ReadOptions, limits: Limits, findings: Findings) -> Sheet:
+    return read_object(load_npy(io.BytesIO(data), limits), options, limits, findings)
 
 
 def load_npy(stream: IO[bytes], limits: Limits) -> Any:
@@ -61,42 +61,9 @@ def load_npz(archive: zipfile.ZipFile, wanted: str | None, limits: Limits, findi
     build = sparse.csr_array if layout == "csr" else sparse.csc_array
     matrix = build((load("data"), load("indices"), load("indptr")), shape)
     matrix.check_format(full_check=True)  # Otherwise SciPy trusts the indices.
+    if (np.diff(matrix.indptr) < 0).any():  # That check passes over a matrix that claims to be empty.
+        raise ValueError("The row pointers are out of order.")
     return matrix
-
-
-def load_mat(data: bytes, wanted: str | None, limits: Limits, findings: Findings) -> Any:
-    if data.startswith(b"MATLAB 7.3"):
-        raise TableError("MATLAB 7.3 files are not read; save it again with save(name, '-v7'), or as CSV.")
-    from scipy.io import whosmat
-
-    if data.startswith(b"MATLAB"):
-        _check_mat_expansion(data, limits)
-    shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(data)) if kind.startswith(_MATLAB_NUMBERS)}
-    name = _choose(shapes, wanted, findings)
-    check_shape(shapes[name], limits)
-    return decode_apart("matlab", data, name)
-
-
-def _check_mat_expansion(data: bytes, limits: Limits) -> None:
-    order, position, size = "<" if data[126:128] == b"IM" else ">", 128, 0
-    while position + 8 <= len(data):
-        kind, length = struct.unpack_from(f"{order}II", data, position)
-        position += 8 + length
-        if kind == _MATLAB_COMPRESSED:
-            inflater = zlib.decompressobj()
-            for start in range(position - length, min(position, len(data)), 2048):
-                size += len(inflater.decompress(data[start : min(start + 2048, position)]))
-                limits.check_bytes(size, expanded=True)
-
-
-def load_matrix_market(data: bytes, limits: Limits) -> Any:
-    from scipy.io import mminfo, mmread
-
-    data = data.rstrip() + b"\n"
-    rows, columns, entries, *_ = mminfo(io.BytesIO(data))
-    check_shape((rows, columns), limits)
-    limits.check_cells(entries)
-    return mmread(io.BytesIO(data))
 
 
 def _choose(shapes: dict[str, tuple[int, ...]], wanted: str | None, findings: Findings) -> str:
