@@ -79,8 +79,6 @@ def _layout_with(
         except TableError as error:
             failure = failure or error
             continue
-        if sheet.header is False and len(layout.written) == len(variables):  # A bare array: only position can tell.
-            layout = dataclasses.replace(layout, written=list(variables))
         found = len(set(variables).intersection(unique_names(layout.written)[0]))
         if found == len(variables):
             return layout, learnt
@@ -100,9 +98,10 @@ def _variants(options: ReadOptions, stated: set[str], sheet: Sheet) -> Iterator[
         return
     plain = {"transpose": False, "pivot": (), "sample_columns": (), "header_rows": None}
     shapes: list[dict[str, Any]] = [{}] if sheet.header is False else [{}, plain, plain | {"transpose": True}]
+    headers: list[dict[str, Any]] = [{}, {"header": True}, {"header": False, "header_rows": None}]
     tried = set()
     for shape in shapes:
-        for header in ({}, {"header": True}, {"header": False, "header_rows": None}) if sheet.header is None else ({},):
+        for header in headers if sheet.header is None else headers[:1]:
             variant = dataclasses.replace(
                 options, **{name: value for name, value in (shape | header).items() if name not in stated}
             )
@@ -132,7 +131,7 @@ def _with_empty_rows(layout: Layout, options: ReadOptions) -> Layout:
         return layout
     whole = Grid.of(sheet).take(columns=body.columns)
     valued = holds_number(body.states).any(axis=0)
-    empty = (whole.states[:, valued] <= MISSING).all(axis=1)
+    empty = np.asarray((whole.states[:, valued] <= MISSING).all(axis=1))
     if sheet.fields is not None:
         empty &= sheet.fields > body.columns[-1]
     first, last = int(body.rows[0]), int(body.rows[-1])

@@ -143,7 +143,8 @@ def preview_table(source: Any, options: ReadOptions | None = None, rows: int = 8
         # A copy, since the traceback would keep the whole file alive.
         error = TableError(str(failure), failure.option, failure.column, failure.remedy)
     learnt = {name: value for name, value in vars(findings).items() if name != "folder"}
-    return Preview(table, error, **learnt | {"notes": tuple(findings.notes)})
+    learnt["notes"] = tuple(findings.notes)
+    return Preview(table, error, **learnt)
 
 
 @np.errstate(all="ignore")

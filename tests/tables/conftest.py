@@ -1,9 +1,16 @@
+import argparse
 import io
+import json
+import shlex
 
+import numpy as np
 import openpyxl
 import pytest
 import xlwt
 from odf import opendocument, table, text
+
+from mpfa.commands.table_options import add_table_arguments, read_options, remedy_flags
+from mpfa.tables import ReadOptions, read_table
 
 
 def _xlsx(sheets, stream):
@@ -55,3 +62,24 @@ def workbook():
         return stream.getvalue()
 
     return write
+
+
+@pytest.fixture(scope="session")
+def remedied():
+    """remedied(source, "year") gives the warning of that kind and the table after its remedy, which must clear it."""
+    parser = argparse.ArgumentParser()
+    add_table_arguments(parser)
+
+    def follow(source, kind, **options):
+        source = source.encode() if isinstance(source, str) else source
+        warning = next((warning for warning in read_table(source, **options).warnings if warning.kind == kind), None)
+        assert warning is not None and "\n" not in warning.text and "--" not in warning.text
+        assert json.loads(json.dumps(warning.remedy.options)) == warning.remedy.options
+        typed = read_options(parser.parse_args(shlex.split(remedy_flags(warning.remedy))))
+        assert typed == ReadOptions(**warning.remedy.options)
+        table = read_table(source, **warning.remedy.added_to(options))
+        assert not any(later.kind == kind and {*later.columns} >= {*warning.columns} for later in table.warnings)
+        assert np.array_equal(read_table(source, **table.reading_options).values, table.values)
+        return warning, table
+
+    return follow

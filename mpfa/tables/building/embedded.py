@@ -58,8 +58,8 @@ def find_embedded(
         values = block.numbers()
         if not (_holds_correlations(values) or (match.by_name and len(rows) > 2 and _is_matrix(values))):
             continue
-        if extras := [layout.written[column] or f"x{column + 1}" for column in sorted(numeric.difference(columns))]:
-            notes.append(f"Left out {listed(extras)}, beside the matrix.")
+        if beside := [layout.written[column] or f"x{column + 1}" for column in sorted(numeric.difference(columns))]:
+            notes.append(f"Left out {listed(beside)}, beside the matrix.")
         if others := int(np.delete(holds_number(body.states).any(axis=1), [row for row in rows if row >= 0]).sum()):
             notes.append(f"Left out {counted(others, 'row')} of numbers outside the matrix.")
         headed = match.row_names is None or not layout.written[pairs[0][1]].strip("()[].").isdigit()
@@ -122,13 +122,17 @@ def _add_unprinted(
     if np.triu(block, 1).any() or not block[np.tril_indices(len(rows), -1)].all():
         return
     before, after = columns[0] - 1, rows[-1] + 1
-    unprinted_row = rows[0] == 0 and before >= 0 and not block.diagonal().any() and filled[rows, before].all()
-    if after < len(filled) and filled[after, columns].all() and _is_variable(row_names[after]):
-        rows.append(after)
-        columns.append(-1)
-        if unprinted_row and _is_variable(column_names[before]):
+    if after == len(filled) or not filled[after, columns].all() or not _is_variable(row_names[after]):
+        return
+    if before >= 0 and not block.diagonal().any() and filled[rows, before].all() and _is_variable(column_names[before]):
+        # Unless it is named and sized like the triangle's columns, it holds some other statistic.
+        named_alike = column_names[before].isdigit() == column_names[columns[0]].isdigit()
+        beyond_one = abs(grid.numbers([*rows, after], [before, *columns])) > 1
+        if named_alike and beyond_one[:, 0].any() == beyond_one[:, 1:].any():
             rows.insert(0, -1)
             columns.insert(0, before)
+    rows.append(after)
+    columns.append(-1)
 
 
 def _is_variable(name: str) -> bool:

@@ -16,6 +16,9 @@ from mpfa.tables.layout.body import Layout
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, counted
 
+_RELIABILITY = re.compile(r"[(\[]0?[.,][0-9]+[)\]]")
+_UNIT = re.compile(r"[-–—]*|1([.,]0*)?")
+
 
 @dataclass(frozen=True)
 class Square:
@@ -68,12 +71,12 @@ def find_square(layout: Layout, guesses: Sequence[Guess], options: ReadOptions, 
 def _without_reliabilities(block: Grid, notes: list[str]) -> Grid:
     """Journals print a scale's reliability on the diagonal, in brackets. Its correlation with itself is still 1."""
     places = np.arange(len(block.rows))
-    diagonal = block.numbers().diagonal()
-    if (diagonal > 0).all() or not all(
-        re.fullmatch(r"[(\[]0?[.,][0-9]+[)\]]|[-–—]*|1([.,]0*)?", block.text(place, place)) for place in places
-    ):
+    if (block.numbers().diagonal() > 0).all():
         return block
-    if not any(block.text(place, place).startswith(("(", "[")) for place in places):
+    diagonal = [block.text(place, place) for place in places.tolist()]
+    if not any(map(_RELIABILITY.fullmatch, diagonal)) or not all(
+        _RELIABILITY.fullmatch(text) or _UNIT.fullmatch(text) for text in diagonal
+    ):
         return block
     notes.append("Took the bracketed numbers on the diagonal for reliabilities, not variances.")
     return block.gather(np.where(np.eye(len(places), dtype=bool), -1, places[:, None]), places)

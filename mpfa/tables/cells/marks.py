@@ -68,7 +68,7 @@ def read_marks(sheet: Sheet, options: ReadOptions, decimal: str, everywhere: boo
         list(map(scale_words, options.ratings)),
     )
     special = codes.union(*scales)
-    has_numbers = holds_number(sheet.states[_header_end(sheet) :]).any(axis=0)
+    has_numbers = np.asarray(holds_number(sheet.states[_header_end(sheet) :]).any(axis=0))
     # The first rows rule out most columns of labels, and spare fetching their text.
     for column, (_, texts) in _cells(sheet, wordy[:_SAMPLE_ROWS] & ~has_numbers).items():
         if len(texts) > _SAMPLE_ROWS / 2 and not any(
@@ -82,7 +82,7 @@ def read_marks(sheet: Sheet, options: ReadOptions, decimal: str, everywhere: boo
     flags_in_use = any(
         readings[text][1] == FLAGGED for column, (_, texts) in cells.items() if has_numbers[column] for text in texts
     )
-    with_values = holds_number(sheet.states).any(axis=1)
+    with_values = np.asarray(holds_number(sheet.states).any(axis=1))
     for column, (rows, texts) in cells.items():
         own = {text: readings[text] for text in texts}
         if has_numbers[column]:  # A numbered question under the header, or a footnote, is no answer.

@@ -10,87 +10,22 @@ from mpfa.tables.table import TableWarning
 
 # Last words that make a code of any name, and names of things that are numbered.
 _CODE_WORDS = re.compile(
-    r"\w*code|\w*fips|zip|sic|naics|isco|permno|gvkey|cusip|cik|ssn|isbn|sku|phone|serial|idn(o|um|r)|ident"
+    r"\w*code?|\w*fips|zip|sic|naics|isco|permno|gvkey|cusip|cik|ssn|isbn|sku|phone|serial|idn(o|um|r)|ident"
+    r"|\w*(?<![aou])(?<!ac|ip|ol|br|al|ap|um|ov|ig|ar|gr|am|er|pt)(?<!\b[bklmr])id"  # townid, not acid
 )
-_THINGS = {
-    *(
-        "firm",
-        "company",
-        "country",
-        "state",
-        "county",
-        "region",
-        "district",
-        "province",
-        "city",
-        "town",
-        "village",
-        "tract",
-    ),
-    *(
-        "site",
-        "station",
-        "plot",
-        "block",
-        "location",
-        "centre",
-        "center",
-        "clinic",
-        "hospital",
-        "lab",
-        "store",
-        "department",
-    ),
-    *(
-        "household",
-        "family",
-        "person",
-        "individual",
-        "child",
-        "subj",
-        "animal",
-        "rat",
-        "mouse",
-        "litter",
-        "cage",
-        "team",
-    ),
-    *(
-        "rep",
-        "replicate",
-        "run",
-        "plate",
-        "lot",
-        "trial",
-        "session",
-        "wave",
-        "stratum",
-        "strata",
-        "psu",
-        "interviewer",
-        "rater",
-    ),
-    *(
-        "race",
-        "ethnicity",
-        "religion",
-        "occupation",
-        "industry",
-        "sector",
-        "marital",
-        "origin",
-        "brand",
-        "variety",
-        "trt",
-    ),
-    *("sample", "case", "item", "unit", "pair", "study", "cohort", "school"),
-}
-_NUMBER_WORDS = {"no", "nr", "num", "number"}
+_THINGS = re.compile(
+    r"(firm|company|country|state|county|region|district|prov(ince)?|city|town|village|tract|site|station|plot|block"
+    r"|location|centre|center|clinic|hospital|lab|store|department|dept|household|family|person|individual|child|subj"
+    r"|animal|rat|mouse|pig|herd|litter|cage|team|rep|replicate|run|plate|lot|trial|session|wave|period|stratum|strata"
+    r"|psu|interviewer|rater|race|ethnicity|religion|occupation|industry|sector|marital|origin|brand|variety|trt"
+    r"|sample|case|item|unit|pair|study|cohort) ?(id|no|nr|num|number)?"
+)
 _FEWEST_ROWS = 10
 _FEWEST_PER_CLASS = 3
 _DENSEST_STEP = 3
 """Serial numbers skip a few, for lost cases. A measurement that only rises takes larger steps."""
 _MOST_CLASSES = 30
+_MOST_YEARS_OF_SCHOOL = 25
 
 
 def codes(evidence: Evidence) -> Iterator[TableWarning]:
@@ -110,8 +45,8 @@ def _by_name(evidence: Evidence, column: int) -> str:
     words = name_words(evidence.names[column])
     if not words or evidence.high[column] - evidence.low[column] < 2:  # Two classes are a fair variable of 0 and 1.
         return ""
-    thing = words[0] in _THINGS and (len(words) == 1 or (len(words) == 2 and words[1] in _NUMBER_WORDS))
-    return "codes" if thing or _CODE_WORDS.fullmatch(words[-1]) else ""
+    school = words == ["school"] and evidence.high[column] > _MOST_YEARS_OF_SCHOOL
+    return "codes" if school or _THINGS.fullmatch(" ".join(words)) or _CODE_WORDS.fullmatch(words[-1]) else ""
 
 
 def _by_values(evidence: Evidence, column: int) -> str:

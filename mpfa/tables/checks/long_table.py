@@ -72,11 +72,12 @@ def long_table(evidence: Evidence) -> Iterator[TableWarning]:
     labels = [place for place, column in enumerate(columns) if column.role in ("label", "unused")]
     namings = sorted(
         (place for place in labels if not columns[place].numeric or words[place] & _NAMES),
-        key=lambda place: (not words[place] & _NAMES, -place),
+        key=lambda place: -place,
     )
-    namings += [place for place in whole if words[place] <= _NAMES]
+    namings += [place for place in whole if words[place] and words[place] <= _NAMES]
+    namings.sort(key=lambda place: not words[place] & _NAMES)
     valued = [place for place in numeric if words[place] & _VALUES]
-    if not namings or (len(numeric) - len(whole) > 1 and not any(words[place] & _NAMES for place in namings)):
+    if not namings or not (words[namings[0]] & _NAMES or valued or len(numeric) - len(set(whole) & set(namings)) == 1):
         return
     keys = [place for place in sorted({*labels, *whole}) if place not in valued][:_MOST_KEYS]
     codes = level_codes(body, sorted({*keys, *namings[:3]}))

@@ -36,9 +36,9 @@ def worded_ratings(evidence: Evidence) -> Iterator[TableWarning]:
         words = {place: used for place, used in found.items() if scale_of(used) is not None}
         labels = list(words)
     words = {place: used for place, used in words.items() if used and not holds_number(body.states[:, place]).any()}
-    varied = [used for used in words.values() if len(used) > 1]
-    # One column of low, medium and high is more likely a class than an item.
-    if len(varied) < 2 and not any("agree" in word for used in varied for word in used):
+    varied = [used for used in words.values() if len(used) > 2]
+    # Good and bad, or a single column of low, medium and high, are more likely classes than items.
+    if len(varied) < 2 and not any("agree" in word for used in words.values() for word in used):
         return
     names = [columns[place].name for place in words]
     scales = _shared_scales(list(words.values()))

@@ -58,7 +58,8 @@ def variables_in_rows(evidence: Evidence) -> Iterator[TableWarning]:
         return
     first = layout.subheaders[0] if layout.subheaders else layout.body.row(0)
     classes = bool(_CLASS_ROW.fullmatch(first[naming])) and len(set(first)) <= 1 + len(first) // 2
-    if 2 * classes + rows + _columns_sign(evidence, rows) < _ENOUGH:
+    rows += 2 * classes
+    if rows + _columns_sign(evidence, rows) < _ENOUGH:
         return
     example = names[min(1, len(names) - 1)]
     text = (
@@ -80,10 +81,10 @@ def _rows_sign(heading: str, names: list[str], numeric: bool) -> int:
         return 2
     if _PERHAPS_FEATURE_WORDS.intersection(words) or heading.lower() == "m/z":
         return 1
-    # Symbols such as TP53 and Actb: many end in a number, yet they do not share a stem as S1, S2 and S3 do.
+    # Symbols such as TP53 and Actb: many hold a lone digit, yet they do not share a stem as S1, S2 and S3 do.
     stems = {name.rstrip("0123456789") for name in names}
-    numbered = sum(not name.isalpha() for name in names) / len(names)
-    return int(_share(_GENE_SYMBOL, names) > 0.8 and numbered > 0.25 and len(stems) > max(4, len(names) / 2))
+    numbered = sum(bool(re.search("[A-Za-z][0-9](?![0-9])", name)) for name in names) / len(names)
+    return int(_share(_GENE_SYMBOL, names) > 0.8 and numbered > 0.2 and len(stems) > max(4, len(names) / 2))
 
 
 def _columns_sign(evidence: Evidence, rows: int) -> int:

@@ -51,7 +51,7 @@ def years(evidence: Evidence) -> Iterator[TableWarning]:
 def _is_named_time(name: str, low: float, high: float, whole: bool) -> bool:
     words = name_words(name)
     if low >= _EARLIEST_NAMED and high <= _LATEST_NAMED and "per" not in words:
-        if any(word.startswith("year") or word.endswith("year") for word in words) and whole:
+        if any(word.startswith("year") or word.endswith(("year", "yr")) for word in words) and whole:
             return True
         if _TIME_WORDS.intersection(words) and (low >= _EARLIEST or words[0] in _YEAR_WORDS):
             return True

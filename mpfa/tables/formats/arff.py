@@ -16,7 +16,7 @@ from mpfa.tables.table import TableError, counted, quoted
 _QUOTED = r"'(?:[^'\\]|\\.)*+'" + r'|"(?:[^"\\]|\\.)*+"'
 _ATTRIBUTE = re.compile(rf"(?i)@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)")
 _CELL = re.compile(rf"(?:{_QUOTED}|[^,])*+")
-_COMMENT = re.compile(rf"((?:{_QUOTED}|[^%])*+)%.*")
+_COMMENT = re.compile(rf"^((?:{_QUOTED}|[^%])*+)%.*")
 _WEIGHT = re.compile(r",\s*\{[0-9.eE+-]+\}$")
 _NUMERIC = ("numeric", "real", "integer")
 

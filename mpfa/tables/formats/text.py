@@ -9,7 +9,9 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.tables.cells.grid import Sheet
+from mpfa.tables.cells.marks import read_mark
 from mpfa.tables.cells.numbers import EMPTY, TEXT, guess_decimal, read_cell, read_cells
+from mpfa.tables.cells.scales import is_rating_word
 from mpfa.tables.findings import Findings
 from mpfa.tables.limits import Limits
 from mpfa.tables.options import ReadOptions
@@ -128,7 +130,7 @@ def _guess_delimiter(head: list[str]) -> str:
             len(cell.strip()) + 1
             for line in sample
             for cell in split(line[:200], delimiter) + (split(line[-200:], delimiter) if len(line) > 400 else [])
-            if read_cell(cell, ".")[1] not in (EMPTY, TEXT)
+            if _is_value(cell.strip())
         )
         # Spaces occur inside names and numbers, and commas inside numbers, so they must do clearly better.
         weight = {" ": 0.78 if regular == 1 else 0.6, ",": 0.8}.get(delimiter, 1.0)
@@ -136,6 +138,11 @@ def _guess_delimiter(head: list[str]) -> str:
             weight = 10.0
         scores[delimiter] = weight * (1 + covered) * (0.5 + regular)
     return max(scores, key=scores.__getitem__, default=",")
+
+
+def _is_value(cell: str) -> bool:
+    state = read_cell(cell, ".")[1]
+    return state != EMPTY and (state != TEXT or read_mark(cell, ".")[1] != TEXT or is_rating_word(cell))
 
 
 def _blank_comments(lines: list[str], delimiter: str, findings: Findings) -> None:

@@ -1,7 +1,6 @@
 """A header of several rows, such as Close and Volume above AAA, BBB and CCC."""
 
 from collections import Counter
-from itertools import accumulate
 
 import numpy as np
 
@@ -78,7 +77,10 @@ def _distinct(names: list[str], numeric: Array) -> bool:
 
 def _carried(names: list[str]) -> list[str]:
     """A merged cell is saved as its text and then blanks."""
-    return list(accumulate(names, lambda last, name: name or last))
+    carried: list[str] = []
+    for name in names:
+        carried.append(name or (carried[-1] if carried else ""))
+    return carried
 
 
 def _join(rows: list[list[str]], numeric: Array) -> list[str]:
