@@ -1,6 +1,7 @@
 """Scores of new rows, prepared as the training rows were."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,19 +49,16 @@ class Scorer:
         return table, scores, np.isnan(samples[:, needed[columns]]).sum(axis=1)
 
     def _read(self, source: Any, needed: Array, reader_options: Mapping[str, Any]) -> tuple[Table, Array]:
-        """The needed columns; or all, where the others help to fill gaps or the columns have only their positions."""
+        """The needed columns; or all, where the others help to fill gaps."""
         assert self.preparation is not None
 
         def read(columns: Array) -> tuple[Table, Array]:
             names = [self.variables[index] for index in columns]
             return read_new_rows(source, self.reading_options, names, **reader_options), columns
 
-        everything = np.arange(len(self.variables))
-        if self.preparation.filling.loadings.size or (isinstance(source, np.ndarray) and source.ndim == 2):
-            try:
-                return read(everything)
-            except TableError:
-                pass
+        if self.preparation.filling.loadings.size:
+            with suppress(TableError):
+                return read(np.arange(len(self.variables)))
         try:
             return read(needed)
         except TableError as error:

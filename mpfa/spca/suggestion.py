@@ -16,7 +16,9 @@ _WINDOW = 3  # gains averaged on either side of a corner
 _SHARP = 1.8  # the ratio of those averages that makes a corner
 _VERY_SHARP = 4.0  # the same for a group that noise could have made
 _STRAIGHT = 0.8  # with later gains above this share of the earlier ones, the curve has no bend
-_LEVEL = 0.005  # a rise in R² that does not show in a figure of two digits
+_LEVEL = (0.005, 0.02)
+"""Limits on the rise in R² that counts as none. Less does not show in two digits. The standard error of few rows can
+be far more, but mostly because folds differ, which moves all sizes alike."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,7 @@ def suggest_by_r2(choices: Sequence[Choice], held_out: CrossValidation | None, r
     if len(reaching := np.flatnonzero(curve >= r2)):
         return Suggestion(choices[reaching[0]].size, f"These are the fewest variables that reach {percent(r2)}{where}.")
     peak = int(curve.argmax())
-    margin = max(_LEVEL, held_out.standard_error[peak] if held_out else 0.0)
+    margin = np.clip(held_out.standard_error[peak] if held_out else 0.0, *_LEVEL)
     position = int(np.argmax(curve >= curve[peak] - margin))
     missed = f"No size reaches {percent(r2)}{where}"
     if peak == len(choices) - 1 and not complete and (len(curve) == 1 or curve[peak] > curve[peak - 1]):

@@ -29,7 +29,7 @@ class Prediction(Goal):
 
     @abstractmethod
     def observed(self, covariance: Covariance, samples: Array) -> tuple[Array, float]:
-        """The targets' values on prepared samples, and their sum of squares with any part that they leave out."""
+        """The unscaled targets on prepared samples, and their sum of squares, with any part that they leave out."""
 
     @abstractmethod
     def describe_targets(self, component: int) -> str:
@@ -67,7 +67,7 @@ class Prediction(Goal):
         for key, support in {support.tobytes(): support for support in supports}.items():
             basis = basis_on(covariance, support)
             fitted = basis.coordinates(targets.covariances)
-            predicted = unseen[:, basis.members] @ basis.whitening.T @ fitted
+            predicted = unseen[:, basis.members] @ basis.whitening.T @ fitted * np.sqrt(targets.variance)
             judged[key] = np.vdot(predicted, 2 * observed - predicted), np.square(fitted).sum()
         explained, training = np.transpose([judged[support.tobytes()] for support in supports])
         return Trial(explained, total, training)

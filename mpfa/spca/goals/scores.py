@@ -27,10 +27,11 @@ class Scores(Prediction):
         variances = covariance.diagonal
         standardised = np.allclose(variances, variances[0], atol=0.0)
         pursuits = [np.ones(len(variances)), *([] if standardised else [variances])]
-        return Targets(leading_covariances(covariance)[:, None], np.zeros(len(variances)), pursuits)
+        leading = float(covariance.spectrum.values[0])
+        return Targets(leading_covariances(covariance)[:, None], leading, np.zeros(len(variances)), pursuits)
 
     def observed(self, covariance: Covariance, samples: Array) -> tuple[Array, float]:
-        scores = samples @ covariance.spectrum.vectors[:1].T / np.sqrt(covariance.spectrum.values[0])
+        scores = samples @ covariance.spectrum.vectors[:1].T
         return scores, float(np.vdot(scores, scores))
 
     def criterion(self, choice: "Choice") -> float:

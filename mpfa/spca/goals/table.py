@@ -25,11 +25,10 @@ class WholeTable(Prediction):
     def targets(self, covariance: Covariance) -> Targets:
         """Rotating the targets changes no R², so a wide table needs only as many as it has rows."""
         total = covariance.diagonal.sum() or 1.0
-        return Targets(covariance.square_factor / np.sqrt(total), covariance.diagonal / total)
+        return Targets(covariance.square_factor / np.sqrt(total), total, covariance.diagonal / total)
 
     def observed(self, covariance: Covariance, samples: Array) -> tuple[Array, float]:
-        total = covariance.diagonal.sum()
-        return covariance.reduce(samples) / np.sqrt(total), float(np.vdot(samples, samples) / total)
+        return covariance.reduce(samples), float(np.vdot(samples, samples))
 
     def ceilings(self, covariance: Covariance, sizes: range) -> Array:
         """No k variables explain more than the first k principal components do."""

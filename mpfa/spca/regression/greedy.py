@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import blas
 
 from mpfa.arrays import Array
-from mpfa.spca.regression.model import COLLINEAR, NO_GAIN, Regression, gains
+from mpfa.spca.regression.model import COLLINEAR, NO_GAIN, Regression, damped_gains
 
 
 def greedy_path(
@@ -26,7 +26,7 @@ def greedy_path(
     explained = 0.0
     for step in range(limit):
         numerators = np.einsum("ij,ij->j", residuals, residuals)
-        rises = gains(numerators, pivots)
+        rises = damped_gains(numerators, pivots)
         if step < len(start):
             entering = start[step]
         elif pursuit is None:
@@ -41,7 +41,7 @@ def greedy_path(
         blas.dger(-1 / length, factor[step], residuals[:, entering].copy(), a=residuals.T, overwrite_a=True)
         pivots -= np.square(factor[step])
         pivots[entering] = 0.0
-        explained += rises[entering]
+        explained += numerators[entering] / length**2
         path.append(entering)
         reached.append(explained)
     return path, reached

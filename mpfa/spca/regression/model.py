@@ -20,6 +20,8 @@ COLLINEAR = 1e-9
 NO_GAIN = 1e-13
 """A rise in R² below this is rounding error."""
 
+_DAMPING = 1e-12  # Above the rounding error of a partial variance.
+
 
 @dataclass(frozen=True)
 class Basis:
@@ -104,3 +106,8 @@ class Regression:
 def gains(numerators: Array, pivots: Array) -> Array:
     """What a predictor adds: its squared partial covariance with the targets over its partial variance."""
     return numerators / np.where(pivots > COLLINEAR, pivots, np.inf)
+
+
+def damped_gains(numerators: Array, pivots: Array) -> Array:
+    """For ranking. Where gains tie, rounding alone would favour the predictor that is closest to collinear."""
+    return gains(numerators, pivots + _DAMPING)

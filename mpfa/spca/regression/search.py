@@ -7,7 +7,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.spca.regression.greedy import greedy_path
-from mpfa.spca.regression.model import NO_GAIN, Regression, gains
+from mpfa.spca.regression.model import NO_GAIN, Regression, damped_gains
 
 Support = tuple[int, ...]
 
@@ -84,7 +84,7 @@ class _Beams:
                     self._visited.add(support)
                     visits += 1
                     for neighbour, value in _neighbours(self._regression, support, self._width):
-                        self._offer(neighbour, value)
+                        self._offer(neighbour, self._checked(neighbour, value))
             passes += 1
         return None
 
@@ -93,6 +93,14 @@ class _Beams:
         if size > 1 and self._best(size - 1) >= self._best(max(self.values)) - NO_GAIN:
             return None
         return next((support for support in self.values[size] if support not in self._visited), None)
+
+    def _checked(self, members: list[int], estimate: float) -> float:
+        """A would-be leader is evaluated afresh, since rounding flatters supports that are nearly collinear."""
+        if len(members) in self.values and estimate > self._best(len(members)):
+            if estimate <= self._best(len(members)) + NO_GAIN:
+                return self._best(len(members))
+            return min(self._regression.explained(np.array(members)), 1.0)
+        return estimate
 
     def _best(self, size: int) -> float:
         return next(iter(self.values[size].values()))
@@ -126,7 +134,7 @@ def _neighbours(regression: Regression, support: Support, count: int) -> Iterato
     residuals = regression.target_rows - fitted.T @ shared
     numerators = np.einsum("ij,ij->j", residuals, residuals)
 
-    rises = gains(numerators, pivots)
+    rises = damped_gains(numerators, pivots)
     rises[members] = 0.0
     for entering in _best(rises, count):
         if rises[entering] > NO_GAIN:
@@ -143,7 +151,7 @@ def _neighbours(regression: Regression, support: Support, count: int) -> Iterato
     swapped += overlaps * losses[:, None]
     swapped *= overlaps
     swapped += numerators
-    swapped = gains(swapped, np.square(overlaps, out=overlaps) + pivots)
+    swapped = damped_gains(swapped, np.square(overlaps, out=overlaps) + pivots)
     swapped[:, members] = 0.0
     entrants = swapped.argmax(axis=1)
     regained = swapped[np.arange(len(members)), entrants]

@@ -19,14 +19,16 @@ _PROOF_ENTRIES = 1e7  # numbers held over all levels of the proof: a few tenths 
 
 @dataclass(frozen=True)
 class Targets:
-    """What is to be predicted, with a total variance of 1.
+    """What is to be predicted, scaled to a total variance of 1.
 
     covariances: of each variable with each target.
+    variance: the targets' total variance before they were scaled.
     own_shares: for each variable that is itself a target, its share of the total; otherwise zero.
     pursuits: the weights of any matching pursuits that should seed the search, one for each variable.
     """
 
     covariances: Array
+    variance: float
     own_shares: Array
     pursuits: Sequence[Array] = ()
 
