@@ -1,48 +1,69 @@
-"""`mpfa spca`: the best sparse component of a table, for every number of variables."""
+"""`mpfa spca`: the best few variables of a table, for every number of them."""
 
 from __future__ import annotations
 
 import argparse
 import json
+import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from mpfa.commands.front import front_as_json
+from mpfa.commands.spca_output import Answer, as_json, print_answer, print_warnings, with_flags
 from mpfa.commands.table_options import add_table_arguments, name_list, read_options
 from mpfa.errors import InputError
 
 if TYPE_CHECKING:
-    from mpfa.spca import Choice, SparsePCA
-    from mpfa.spca.validation import CrossValidation, Stability
+    from mpfa.spca import SparsePCA
+    from mpfa.spca.settings import Scale
 
-HELP = "Find the best sparse principal component of a table, for every number of variables."
+HELP = "Find the best few variables of a table, and their sparse principal component, for every number of them."
 
-_FRONT_SAMPLES = 200
-_ALL_ROWS_UP_TO = 30
+_SCALES: dict[str, Scale] = {"unit": True, "pareto": "pareto", "none": False}
+_SHARED_WITH_NEW_ROWS = ("header", "encoding", "delimiter", "decimal")
+_EXCLUSIVE = (("score", "json"), ("components", "accept"))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="samples by variables, or a covariance matrix")
-    add("--no-scale", action="store_true", help="leave the variables in their own units")
-    add("--no-center", action="store_true", help="do not subtract the means")
+    add(
+        "--goal",
+        default="variance",
+        metavar="GOAL",
+        help="variance: the variables that move together most (default); scores: those that give the same index; "
+        "table: those that stand in for all the others",
+    )
     add("--max-variables", type=int, default=100, metavar="K", help="the largest size to search (default 100)")
     add("--json", action="store_true", help="print JSON in place of a table")
     add("--no-front", action="store_true", help="leave the continuous curve out of the JSON, to save time")
-    add("--export", metavar="FOLDER", help="write tradeoff.csv, loadings.csv and scores.csv there")
+    add("--export", metavar="FOLDER", help="write the trade-off, loadings and scores there as CSV")
+    add("--score", metavar="NEW", help="print the scores of this file's rows as CSV, and nothing else")
 
-    choosing = parser.add_argument_group("choosing", "Without --size or --share, the knee is chosen.")
+    preparing = parser.add_argument_group("preparing")
+    one = preparing.add_mutually_exclusive_group().add_argument
+    one("--scale", choices=_SCALES, default="unit", help="divide by the standard deviation (default), or its root")
+    one("--no-scale", action="store_true", help="leave the variables in their own units")
+    add = preparing.add_argument
+    add("--no-center", action="store_true", help="do not subtract the means")
+    add("--transform", metavar="NAME", help="log, or clr for the centred log-ratio of counts")
+    add("--fill", default="mean", metavar="HOW", help="fill gaps with the mean (default), or from a low-rank model")
+
+    choosing = parser.add_argument_group("choosing", "Without --size or --share, the suggested size is chosen.")
     one = choosing.add_mutually_exclusive_group().add_argument
     one("--size", type=int, metavar="K", help="keep at most K variables")
-    one("--share", type=share, metavar="S", help="keep this share of the full component, such as 0.9 or 90%%")
+    one("--share", type=share, metavar="S", help="keep the fewest that reach this share, such as 0.9 or 90%%")
     add = choosing.add_argument
     add("--force-in", type=name_list, action="extend", default=[], metavar="A,B", help="keep these in every choice")
     add("--rule-out", type=name_list, action="extend", default=[], metavar="A,B", help="keep these in no choice")
     add("--compare", type=sizes, default=[], metavar="K,K", help="compare up to four sizes")
+
+    add = parser.add_argument_group("several components").add_argument
+    add("--components", type=sizes, metavar="K,K", help="sizes of components to optimise together")
+    add("--disjoint", action="store_true", help="with --components, use no variable twice")
     add("--accept", type=sizes, default=[], metavar="K,K", help="sizes of earlier components; shows the next one")
 
     add = parser.add_argument_group("checking").add_argument
-    add("--cross-validate", type=int, nargs="?", const=5, metavar="FOLDS", help="held-out variance (default 5 folds)")
+    add("--cross-validate", type=int, nargs="?", const=5, metavar="FOLDS", help="judge on held-out rows (5 folds)")
     add("--stability", type=int, nargs="?", const=40, metavar="RESAMPLES", help="how often a variable is chosen (40)")
     add("--seed", type=int, default=0, metavar="N", help="for the folds and resamples (default 0)")
     add_table_arguments(parser)
@@ -57,117 +78,73 @@ def sizes(text: str) -> list[int]:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from mpfa.spca import sparse_pca
-    from mpfa.tables import read_table
+    for first, second in _EXCLUSIVE:
+        if getattr(arguments, first) and getattr(arguments, second):
+            raise InputError(f"--{first} and --{second} cannot be used together. Leave one out.")
+    if arguments.disjoint and not arguments.components:
+        raise InputError("--disjoint needs the components' sizes, such as --components 5,5.")
+    answer = _answer(_analysed(arguments), arguments)
+    scores = None if arguments.score is None else _scored(answer, arguments)
+    if arguments.export is not None:
+        _export(answer, Path(arguments.export))
+    if scores is not None:
+        print_warnings(answer, sys.stderr)
+        print(scores, end="")
+    elif arguments.json:
+        print(json.dumps(as_json(answer, with_front=not arguments.no_front), allow_nan=False))
+    else:
+        print_answer(answer)
 
-    result = sparse_pca(
-        read_table(arguments.file, read_options(arguments)),
+
+def _analysed(arguments: argparse.Namespace) -> SparsePCA:
+    from mpfa.spca import sparse_pca
+    from mpfa.tables import TableError, read_table
+
+    try:
+        table = read_table(arguments.file, read_options(arguments))
+    except TableError as error:
+        raise InputError(with_flags(str(error), error.remedy)) from None
+    return sparse_pca(
+        table,
+        goal=arguments.goal,
         center=not arguments.no_center,
-        scale=not arguments.no_scale,
+        scale=not arguments.no_scale and _SCALES[arguments.scale],
+        transform=arguments.transform,
+        fill=arguments.fill,
         max_variables=arguments.max_variables,
         force_in=arguments.force_in,
         rule_out=arguments.rule_out,
         accepted=arguments.accept,
     )
-    choice = result.choice(arguments.size, share=arguments.share)
-    steps = result.compare(*arguments.compare) if arguments.compare else ()
-    folds, resamples = arguments.cross_validate, arguments.stability
-    held_out = None if folds is None else result.cross_validate(folds, seed=arguments.seed)
-    stability = None if resamples is None else result.stability(resamples, seed=arguments.seed)
-    if arguments.export is not None:
-        _export(result, choice, Path(arguments.export))
-    if arguments.json:
-        report = _as_json(result, choice, held_out, stability, with_front=not arguments.no_front)
-        if steps:
-            fields = ("entering", "leaving", "variance_gained")
-            report["comparison"] = [
-                {"size": step.choice.size, **{name: getattr(step, name) for name in fields}} for step in steps
-            ]
-        print(json.dumps(report, allow_nan=False))
-        return
-    print(f"{result.table.summary}. {result.preprocessing}", *result.notes, sep="\n")
-    for number, earlier in enumerate(result.earlier, start=1):
-        print(f"Component {number}: {earlier.sentence}")
-    _print_tradeoff(result, choice, held_out)
-    _print_choice(result, choice, held_out, stability)
-    if steps:
-        print("", *(step.sentence for step in steps), sep="\n")
 
 
-def _as_json(
-    result: SparsePCA, chosen: Choice, held_out: CrossValidation | None, stability: Stability | None, with_front: bool
-) -> dict[str, Any]:
-    front, notes = None, list(result.notes)
-    if with_front:
-        try:
-            front = front_as_json(result.front, _FRONT_SAMPLES, points=False)
-        except InputError as error:
-            notes.append(f"There is no continuous front. {error}")
-    choices = [_choice_as_json(choice) for choice in result.choices]
-    for position, entry in enumerate(choices):
-        if held_out:
-            entry["held_out_variance"] = float(held_out.held_out[position])
-            entry["held_out_error"] = float(held_out.standard_error[position])
-        if stability:
-            entry["frequencies"] = stability.frequencies(entry["size"])
-    suggestion = result.suggestion
-    return {
-        "variables": result.variables,
-        "n_samples": result.n_samples,
-        "total_variance": result.total_variance,
-        "leading_variance": result.leading_variance,
-        "notes": notes,
-        "front": front,
-        "choices": choices,
-        "chosen": {"size": chosen.size, "sentence": chosen.sentence},
-        "suggestion": {"size": suggestion.size, "reason": suggestion.reason},
-        "earlier": [_choice_as_json(choice) for choice in result.earlier],
-    }
+def _answer(result: SparsePCA, arguments: argparse.Namespace) -> Answer:
+    folds, resamples, together = arguments.cross_validate, arguments.stability, arguments.components
+    return Answer(
+        result=result,
+        choice=result.choice(arguments.size, share=arguments.share),
+        steps=result.compare(*arguments.compare) if arguments.compare else (),
+        checked=None if folds is None else result.cross_validate(folds, seed=arguments.seed),
+        stability=None if resamples is None else result.stability(resamples, seed=arguments.seed),
+        components=result.components(together, disjoint=arguments.disjoint) if together else None,
+    )
 
 
-def _choice_as_json(choice: Choice) -> dict[str, Any]:
-    return {
-        "size": choice.size,
-        "variance": choice.variance,
-        "upper_bound": choice.upper_bound,
-        "proven": choice.proven,
-        "loadings": {name: loading for name, loading in choice.named_loadings.items() if loading},
-    }
+def _scored(answer: Answer, arguments: argparse.Namespace) -> str:
+    options = {name: value for name in _SHARED_WITH_NEW_ROWS if (value := getattr(arguments, name)) is not None}
+    if answer.components:
+        return answer.components.score_csv(arguments.score, **options)
+    return answer.result.score_csv(arguments.score, answer.choice, **options)
 
 
-def _print_tradeoff(result: SparsePCA, chosen: Choice, held_out: CrossValidation | None) -> None:
-    """One row a size; of a long list, the first ten, about ten more, the last and the chosen one."""
-    last = result.sizes[-1]
-    stride = 1 if len(result.sizes) <= _ALL_ROWS_UP_TO else 10 * -(-last // 100)
-    print(f"\n  size    variance  of full   of all  at most{'    held out' if held_out else ''}")
-    for position, choice in enumerate(result.choices):
-        if position < 10 or choice.size % stride == 0 or choice.size in (last, chosen.size):
-            bound = "proven" if choice.proven else f"{choice.upper_bound / result.leading_variance:.1%}"
-            unseen = f" {held_out.held_out[position]:11.5g}" if held_out else ""
-            print(
-                f"{'>' if choice.size == chosen.size else ' '}{choice.size:5} {choice.variance:11.5g} "
-                f"{choice.share_of_leading:8.1%} {choice.share_of_total:8.1%} {bound:>8}{unseen}"
-            )
-
-
-def _print_choice(
-    result: SparsePCA, choice: Choice, held_out: CrossValidation | None, stability: Stability | None
-) -> None:
-    suggestion = result.suggestion
-    checks = [check.sentence(choice) for check in (held_out, stability) if check]
-    print(f"\nSuggested size: {suggestion.size}. {suggestion.reason}\n")
-    print(choice.sentence, choice.guarantee, *checks, sep="\n")
-    frequencies = stability.frequencies(choice.size) if stability else {}
-    print(f"\n  loading{'  chosen' if stability else ''}  variable")
-    for name, loading in choice.named_loadings.items():
-        often = f" {frequencies.get(name, 0.0):7.0%}" if stability else ""
-        print(f"{loading:9.4f}{often}  {name if name.isprintable() else repr(name)}")
-
-
-def _export(result: SparsePCA, choice: Choice, folder: Path) -> None:
-    files = {"tradeoff.csv": result.tradeoff_csv(), "loadings.csv": result.loadings_csv(choice)}
+def _export(answer: Answer, folder: Path) -> None:
+    result, choice, components = answer.result, answer.choice, answer.components
+    files = {"tradeoff.csv": result.tradeoff_csv()}
+    files["loadings.csv"] = components.loadings_csv() if components else result.loadings_csv(choice)
     if result.n_samples is not None:
-        files["scores.csv"] = result.scores_csv(choice)
+        files["scores.csv"] = components.score_csv(result.table) if components else result.scores_csv(choice)
+    if result.goal == "table":
+        files["stand-ins.csv"] = result.stand_ins_csv(choice)
     try:
         if taken := [name for name in files if (folder / name).exists()]:
             raise InputError(f"{folder / taken[0]} exists already. Remove it, or export to another folder.")

@@ -1,4 +1,6 @@
+import io
 import json
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -89,8 +91,57 @@ def test_export_never_overwrites(spca, tmp_path):
         ("--force-in sugar", "'sugar'"),
         ("--compare 1,2,3,4,5", "1 to 4"),
         ("--cross-validate 0", "folds"),
+        ("--goal best", "variance, scores, table"),
+        ("--disjoint", "--components"),
+        ("--components 7,7 --disjoint", "only 13"),
+        ("--components 3,3 --accept 2", "together"),
+        ("--score nowhere.csv", "nowhere.csv"),
+        ("--score new.csv --json", "together"),
     ],
 )
 def test_bad_input_gives_one_line(spca, flags, cause):
     status, output, errors = spca(*flags.split())
     assert (status, output, errors.count("\n")) == (2, "", 1) and cause in errors
+
+
+@pytest.mark.parametrize("goal", ["variance", "scores", "table"])
+def test_every_goal_reports_all_measures(spca, frame, goal):
+    report = strict(spca("--json", "--no-front", "--goal", goal)[1])
+    assert report["goal"] == goal and report["warnings"] == []
+    matrix = frame.corr()
+    for choice in report["choices"]:
+        kept = choice["variables"]
+        explained = np.trace(matrix[kept].to_numpy() @ np.linalg.solve(matrix.loc[kept, kept], matrix.loc[kept]))
+        assert choice["table_r2"] == pytest.approx(explained / 13) and 0 < choice["scores_r2"] <= 1
+        assert ("held_out_r2" in choice) == (goal != "variance")
+    assert ("stand_ins" in report) == (goal == "table") == ("kept one most like it" in spca("--goal", goal)[1])
+
+
+def test_components(spca, frame):
+    report = strict(spca("--json", "--no-front", "--components", "4,3", "--disjoint")[1])
+    loadings = pd.DataFrame([each["loadings"] for each in report["components"]], columns=frame.columns).fillna(0)
+    assert [each["size"] for each in report["components"]] == (loadings != 0).sum(axis=1).tolist() == [4, 3]
+    triangle = np.linalg.cholesky(loadings @ frame.corr() @ loadings.T)
+    assert report["adjusted_share"] == pytest.approx(np.square(triangle.diagonal()).sum() / 13)
+    assert "Component 2 adds" in spca("--components", "4,3")[1]
+
+
+def test_score_prints_csv_and_nothing_else(spca, frame, tmp_path):
+    loadings = pd.Series(strict(spca("--json", "--no-front")[1])["choices"][2]["loadings"])
+    new = 1.1 * frame[loadings.index[::-1]][:7]
+    new.to_csv(tmp_path / "new.csv", index=False)
+    status, output, errors = spca("--size", "3", "--score", str(tmp_path / "new.csv"))
+    expected = ((new - frame.mean()) / frame.std())[loadings.index] @ loadings
+    assert (status, errors) == (0, "")
+    assert pd.read_csv(io.StringIO(output)).iloc[:, -1].tolist() == pytest.approx(expected.tolist())
+    status, output, errors = spca("--size", "13", "--score", str(tmp_path / "new.csv"))
+    assert (status, output) == (2, "") and "'alcohol'" in errors
+
+
+def test_a_warning_prints_the_flag_that_clears_it(spca, frame):
+    table = frame.assign(year=2001 + np.arange(178) % 12)
+    (warning,) = strict(spca("--json", "--no-front", table=table)[1])["warnings"]
+    assert warning.keys() == {"kind", "columns", "text"} and warning["columns"] == ["year"]
+    assert f"Warning: {warning['text']}" in spca(table=table)[1]
+    flags = shlex.split(warning["text"].rpartition(": ")[2])
+    assert strict(spca("--json", "--no-front", *flags, table=table)[1])["warnings"] == []
