@@ -3,6 +3,7 @@
 import sys
 import tracemalloc
 import warnings
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,11 +12,13 @@ import numpy as np
 import mpfa
 from benchmarks.timing import timed
 from mpfa.arrays import Array
+from mpfa.spca.goals import GOALS
 from mpfa.tables import Table
 
 _DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _SIZES = 100
 _PENALTIES = 50
+_SPLITS = 20
 _ABESS_SIZES = (5, 10, 20, 50, 100)
 
 
@@ -97,15 +100,65 @@ def _scaling() -> None:
             table = _planted(samples, variables)
             choices, whole = timed(partial(mpfa.sparse_pca, table))[0], timed(partial(_with_curve, table))[0]
             base = base or (choices, whole)
-            tracemalloc.start()
-            _with_curve(table)
-            peak = tracemalloc.get_traced_memory()[1]
-            tracemalloc.stop()
+            peak = _peak_megabytes(partial(_with_curve, table))
             print(
                 f"| {samples:,} x {variables:,} | {choices:.2f} s | {choices / base[0]:.1f} | {whole:.2f} s "
-                f"| {whole / base[1]:.1f} | {peak / 1e6:.0f} MB | {10 * table.values.nbytes / 1e6 + 300:.0f} MB |",
+                f"| {whole / base[1]:.1f} | {peak:.0f} MB | {10 * table.values.nbytes / 1e6 + 300:.0f} MB |",
                 flush=True,
             )
+
+
+def _three_answers(table: Table, scale: bool = True) -> None:
+    for goal in GOALS:
+        mpfa.sparse_pca(table, goal=goal, scale=scale)
+
+
+def _goals(folder: Path) -> None:
+    """All three goals, with their cross-validation, beside the choices of `variance` alone."""
+    print("| Table | `variance` | `scores` | `table` | All three | Times `variance` | Peak allocated |")
+    print("|---|---|---|---|---|---|---|")
+    tables = [(f"100 x {variables:,}", _planted(100, variables), True) for variables in (2_000, 20_000)]
+    if (folder / "khan.csv").exists():
+        tables.insert(0, ("Khan", mpfa.read_table(folder / "khan.csv"), False))
+    for name, table, scale in tables:
+        times = [timed(partial(mpfa.sparse_pca, table, goal=goal, scale=scale), 3)[0] for goal in GOALS]
+        cells = " | ".join(f"{seconds:.2f} s" for seconds in (*times, sum(times)))
+        peak = _peak_megabytes(partial(_three_answers, table, scale))
+        print(f"| {name} | {cells} | {sum(times) / times[0]:.1f} | {peak:.0f} MB |", flush=True)
+
+
+def _held_out(folder: Path) -> None:
+    """The `scores` suggestion from two thirds of the rows, judged on the rest, over seeded splits."""
+    print("| Table | Variables: median, most | R² on the rest: median, lowest | Target | Splits that meet it |")
+    print("|---|---|---|---|---|")
+    tables = [("Breast cancer", mpfa.example_table("breast-cancer"), 0.93, 5)]
+    if (folder / "alon.csv").exists():
+        tables.append(("Alon", mpfa.read_table(folder / "alon.csv"), 0.85, 20))
+    for name, table, level, most in tables:
+        sizes, fits = np.transpose([_judged_split(table, seed) for seed in range(_SPLITS)])
+        print(
+            f"| {name} | {np.median(sizes):.0f}, {sizes.max():.0f} | {np.median(fits):.3f}, {fits.min():.3f} "
+            f"| {level} with {most} | {((fits >= level) & (sizes <= most)).sum()} of {_SPLITS} |",
+            flush=True,
+        )
+
+
+def _judged_split(table: Table, seed: int) -> tuple[int, float]:
+    training, unseen = np.split(np.random.default_rng(seed).permutation(table.values), [2 * len(table.values) // 3])
+    result = mpfa.sparse_pca(Table(training, table.variables), goal="scores")
+    choice, fitted = result.choice(), result.prepared_samples()
+    unseen = (unseen - training.mean(axis=0)) / training.std(axis=0, ddof=1)
+    leading, kept = np.linalg.svd(fitted, full_matrices=False)[2][0], np.flatnonzero(choice.loadings)
+    errors = unseen @ leading - unseen[:, kept] @ np.linalg.lstsq(fitted[:, kept], fitted @ leading)[0]
+    return choice.size, 1 - np.square(errors).mean() / np.var(unseen @ leading)
+
+
+def _peak_megabytes(work: Callable[[], object]) -> float:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def main(folder: Path = _DATA) -> None:
@@ -113,6 +166,10 @@ def main(folder: Path = _DATA) -> None:
     _peers(folder)
     print()
     _scaling()
+    print()
+    _goals(folder)
+    print()
+    _held_out(folder)
 
 
 if __name__ == "__main__":
