@@ -23,12 +23,12 @@ mpfa.spcaCharts = {
     const [trace] = bars.data;
     const y = names.map((name) => ticks[name]);
     const hovertext = names.map((name) => hovers[name]);
-    const { xaxis, yaxis } = bars.layout;
+    const { xaxis, yaxis, meta } = bars.layout;
     return {
       data: [{ ...trace, x: loadings, y, hovertext, marker: { ...trace.marker, color: loadings } }],
       layout: {
         ...bars.layout,
-        xaxis: { ...xaxis },
+        xaxis: { ...xaxis, autorangeoptions: { include: Math.min(...loadings) < 0 ? -meta.room * loadings[0] : 0 } },
         yaxis: { ...yaxis, range: [Math.max(yaxis.range[0], names.length - 0.5), -0.5] },
       },
     };

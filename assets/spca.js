@@ -1,86 +1,35 @@
-// The state of the Sparse PCA page. Its settings are those of mpfa/web/views/spca/link.py, in three groups:
-//   source  the table being read, which may yet be refused;
-//   shown   the last source and recipe that gave a result, which the tabs, the downloads and the address follow;
-//   view    the selection and the tabs' own settings.
+// The state of the Sparse PCA page. Its settings are those of mpfa/web/views/spca/link.py, kept as:
+//   source  the table being read, which may yet be refused (assets/spca-source.js);
+//   shown   the last source, question and recipe that gave a result, which the views, downloads and address follow;
+//   view    the selection and the views' own settings.
 
 window.mpfa = window.mpfa || {};
 
 {
-  const READING = ["kind", "header", "transpose", "sheet", "missing", "encoding", "delimiter", "decimal"];
-  const SOURCE = ["example", "file", ...READING, "use", "skip", "center", "scale"];
-  const RECIPE = ["largest", "include", "exclude", "accepted"];
-  const VIEW = ["k", "pin", "tab", "label", "trust", "n", "scheme", "alpha"];
-  const SAME_VARIABLES = ["center", "scale", "missing"];
   const MOST_PINS = 4;
   const SETTLE_MS = 150;
-  const LONGEST_QUERY = 8000; // Servers and proxies refuse a longer address.
-  // For each tab, the views that the server fills, and the settings that each depends on.
-  const VIEWS = {
+  const TYPING_MS = 500;
+  // The views that the server fills, under each goal and in each tab, and the settings that each depends on.
+  const GOAL_VIEWS = {
+    variance: { curve: ["n", "scheme", "alpha"] },
+    scores: {},
+    table: { "stand-ins": ["k"] },
+  };
+  const TAB_VIEWS = {
     variables: { map: [], table: ["k"] },
     compare: { compare: ["k", "pin"] },
     samples: { samples: ["k", "label"] },
     trust: { trust: ["k", "trust"] },
-    components: { components: ["k"] },
-    export: { export: ["k"] },
+    components: { joint: ["sizes", "disjoint", "axes", "label"], components: ["k"] },
+    new: { new: ["k", "new"] },
+    export: { export: ["k", "sizes", "disjoint"] },
   };
+  const EVERY_VIEW = [GOAL_VIEWS, TAB_VIEWS].flatMap(Object.values).flatMap(Object.keys);
 
-  const { spcaCharts: charts, spcaControls: controls } = mpfa;
-  const pick = (values, names) => Object.fromEntries(names.map((name) => [name, values[name]]));
-  const same = (one, other) => JSON.stringify(one) === JSON.stringify(other);
-  const element = (name) => document.getElementById(`spca-${name}`);
+  const { spcaAnswers: answers, spcaCharts: charts, spcaControls: controls } = mpfa;
+  const { pick, same, without, element, say, write, put, held, hold } = controls;
   const isOpen = () => element("source") !== null;
-  const say = (name, words) => (element(name).textContent = words); // Many times quicker than through Dash.
-  const write = (name, props) => dash_clientside.set_props(`spca-${name}`, props);
-  let page;
-
-  // Write only what differs from what a component holds. That also tells a user's change from the echo of ours.
-  const put = (name, props) => {
-    const changes = Object.entries(props).filter(([prop, value]) => !same(page.held[`${name}.${prop}`], value));
-    for (const [prop, value] of changes) page.held[`${name}.${prop}`] = value;
-    if (changes.length) write(name, Object.fromEntries(changes));
-  };
-
-  // The table
-
-  const read = (source) => {
-    const { file, example } = (page.source = source);
-    if (file) page.uploads.get(file).source = source;
-    const uploads = [...page.uploads].map(([value, { name }]) => ({ value, label: name }));
-    const groups = [{ group: "Your files", items: uploads }, { group: "Examples", items: page.examples }];
-    put("source", { data: uploads.length ? groups : page.examples, value: file ?? example });
-    put("delete", { display: file ? null : "none" });
-    write("read-request", { data: source });
-  };
-  const open = (source) => {
-    for (const notice of ["deleted", "link-notes"]) write(notice, { children: null });
-    read(source);
-  };
-  const fresh = (changes) => ({ ...pick(page.defaults, SOURCE), ...changes });
-  const correct = (changes) => read({ ...page.source, ...changes });
-  const without = (list, item) => list.filter((each) => each !== item);
-
-  const showPreview = (visible) => {
-    page.previewing = visible;
-    put("preview", { hidden: !visible });
-    put("preview-toggle", { "aria-expanded": String(visible) });
-    if (visible && page.read) put("rows-request", { data: page.read });
-  };
-
-  const onReading = ({ request, ok, hopeless, corrections }) => {
-    page.read = request;
-    for (const [name, props] of Object.entries(corrections)) put(name, props);
-    showPreview(ok ? page.previewing : !hopeless);
-    const last = page.wanted;
-    const differs = (name) => !same(request[name], last[name]);
-    if (!ok && page.shown) return;
-    if (ok && !SOURCE.some((name) => differs(name) && !SAME_VARIABLES.includes(name))) {
-      return want({ ...last, ...request }, { ...page.pending, ...(SOURCE.some(differs) && { trust: false }) });
-    }
-    const view = pick(page.defaults, ["k", "pin", "label", "trust", "alpha"]);
-    want({ ...(ok ? request : fresh()), ...pick(page.defaults, RECIPE) }, view);
-  };
-
-  // The choices
+  let page, source;
 
   // Ask for a result. `view` is applied only if it arrives.
   const want = (settings, view) => {
@@ -88,15 +37,16 @@ window.mpfa = window.mpfa || {};
     for (const name of ["include", "exclude"]) offer(name, settings[name], page.matches[name] ?? []);
     put("largest", { value: settings.largest });
     write("request", { data: settings });
-    for (const name of viewsOutOfSight()) {
+    for (const name of viewsOutOfSight(settings)) {
       if (document.querySelector(`#spca-${name}-status.working`)) put(`${name}-request`, { data: null });
     }
   };
-  const openTab = () => (page.view.tab in VIEWS ? page.view.tab : "variables");
-  const viewsOutOfSight = () =>
-    Object.entries(VIEWS).flatMap(([tab, views]) => (tab === openTab() ? [] : Object.keys(views)));
+  const openTab = () => (page.view.tab in TAB_VIEWS ? page.view.tab : "variables");
+  const viewsInSight = ({ goal }) => ({ ...GOAL_VIEWS[goal], ...TAB_VIEWS[openTab()] });
+  const viewsOutOfSight = (settings) => EVERY_VIEW.filter((name) => !(name in viewsInSight(settings)));
   const revise = (changes, view) => {
-    const isCurrent = !page.shown || same(pick(page.wanted, SOURCE), pick(page.shown, SOURCE));
+    const { source: names } = page.groups;
+    const isCurrent = !page.shown || same(pick(page.wanted, names), pick(page.shown, names));
     const { accepted } = page.shown ?? page.wanted;
     want({ ...(isCurrent ? page.wanted : page.shown), accepted, ...changes }, { trust: false, ...view });
   };
@@ -109,10 +59,12 @@ window.mpfa = window.mpfa || {};
 
   const onResult = (result) => {
     const { pending, view } = page;
-    Object.assign(page, { result, shown: result.request, figures: {}, pending: {} });
+    const { goal, r2 } = result.request;
+    Object.assign(page, { result, shown: result.request, figures: {}, pending: {}, isFresh: true });
     view.pin = [...new Set(view.pin.map(clamp))];
-    for (const name of ["curve", ...Object.values(VIEWS).flatMap(Object.keys)]) delete page.held[`${name}-request.data`];
-    for (const name of viewsOutOfSight()) {
+    element("outcome-area").dataset.goal = goal;
+    for (const name of EVERY_VIEW) held.delete(`${name}-request.data`);
+    for (const name of viewsOutOfSight(page.shown)) {
       if (!element(`${name}-body`).hidden) write(`${name}-body`, { hidden: true });
     }
     say("subject", result.subject);
@@ -120,7 +72,28 @@ window.mpfa = window.mpfa || {};
     put("suggested", { children: `Suggested: ${result.suggestion.size}` });
     show(pending, document.activeElement === element("k") && !("k" in pending) ? "k" : undefined);
     put("alpha", { value: view.alpha ?? "" });
+    showSizes();
+    put("disjoint", { checked: view.disjoint });
+    if (result.usualR2) controls.fill("r2", Number((100 * (r2 ?? result.usualR2)).toPrecision(10)));
     if (element("share").value) keepShare(Number(element("share").value));
+  };
+
+  const showSizes = () => {
+    const sizes = page.view.sizes.length ? page.view.sizes : page.result.sizes;
+    controls.fill("count", sizes.length);
+    controls.fill("sizes", new Set(sizes).size === 1 ? sizes[0] : sizes.join(", "));
+    say("sizes-fault", "");
+  };
+
+  // The other goals' answers do not depend on which one is chosen.
+  const everyQuestion = () => ({ ...page.shown, goal: page.defaults.goal });
+  const showAnswers = () => {
+    const { result, shown, others } = page;
+    const known = same(others?.request, everyQuestion()) ? others.answers : {};
+    for (const goal of Object.keys(GOAL_VIEWS)) {
+      const isChosen = goal === shown.goal;
+      answers.card(goal, isChosen ? result.choices[size() - result.first] : known[goal], isChosen);
+    }
   };
 
   // Apply changes of the view everywhere. `origin` is the control being typed in, which must be left alone.
@@ -131,9 +104,10 @@ window.mpfa = window.mpfa || {};
     const k = size();
     const choice = result.choices[k - result.first];
     const isPinned = view.pin.includes(k);
-    say("sentence", choice.sentence);
-    say("guarantee", choice.guarantee);
-    element("proof").dataset.proven = choice.proven;
+    answers.verdict(choice, result.warnings, page.isFresh);
+    page.isFresh = false;
+    showAnswers();
+    element("outcome-area").dataset.reversed = choice.reversed;
     say("more-bars", choice.count > choice.names.length ? `The ${choice.names.length} largest of ${choice.count}` : "");
     put("pin", { children: isPinned ? "Unpin" : "Pin to compare", disabled: !isPinned && view.pin.length >= MOST_PINS });
     say("pin-count", view.pin.length || "");
@@ -172,7 +146,7 @@ window.mpfa = window.mpfa || {};
     redraw("tradeoff", [result], () => result.tradeoff);
     redraw("loadings", [result], () => charts.bars(result, result.choices[k - result.first]));
     if (openTab() === "variables" && figures.map) redraw("map", [figures.map], () => figures.map);
-    if (figures.curves && backdrops) {
+    if (page.shown.goal === "variance" && figures.curves && backdrops) {
       ["front", "sphere"].forEach((name, index) =>
         redraw(name, [backdrops, figures.curves], () => charts.withCurve(backdrops[index], figures.curves[index])),
       );
@@ -188,13 +162,10 @@ window.mpfa = window.mpfa || {};
   const settle = () => {
     if (!isOpen()) return;
     draw(commit);
-    for (const [name, needs] of Object.entries({ curve: ["n", "scheme", "alpha"], ...VIEWS[openTab()] }))
-      put(`${name}-request`, { data: request(needs) });
-    const query = (settings) => controls.query(settings, page.defaults, page.version);
-    const whole = query({ ...page.shown, ...page.view, k: page.view.k && size() });
-    const fits = whole.length <= LONGEST_QUERY;
-    put("too-long", { hidden: fits });
-    mpfa.setQuery(fits ? whole : query(pick(page.shown, ["example", "file"])));
+    put("questions-request", { data: everyQuestion() });
+    for (const [name, needs] of Object.entries(viewsInSight(page.shown))) put(`${name}-request`, { data: request(needs) });
+    const settings = { ...page.shown, ...page.view, k: page.view.k && size() };
+    mpfa.setQuery(controls.query(settings, page.defaults, page.version));
   };
 
   const keepSize = (k) => {
@@ -207,7 +178,7 @@ window.mpfa = window.mpfa || {};
   const further = () => Math.min(3 * lastSize(), page.result.available, page.largest);
 
   const keepShare = (percent) => {
-    if (!page.result) return;
+    if (!page.result || Number.isNaN(percent)) return;
     const { choices, first } = page.result;
     const found = choices.findIndex(({ share }) => share >= percent / 100 - 1e-12);
     show({ k: found < 0 ? lastSize() : first + found }, "share");
@@ -217,42 +188,62 @@ window.mpfa = window.mpfa || {};
     put("further", { children: `Search up to ${further()}`, display: further() > lastSize() ? null : "none" });
   };
 
+  const afterTyping = (act) => {
+    clearTimeout(page.typing);
+    page.typing = setTimeout(() => isOpen() && page.result && act(), TYPING_MS);
+  };
+
+  const reach = (percent) => {
+    if (percent < 1 || percent > 100) return;
+    const r2 = Number.isNaN(percent) ? null : Number((percent / 100).toPrecision(10));
+    revise({ r2 }, { k: null, trust: page.view.trust });
+  };
+
+  // One number is the size of every component, and several say how many there are too.
+  const askComponents = (origin) => {
+    const typed = element("sizes").value.split(/[\s,;]+/).filter(Boolean).map(Number);
+    const count = origin === "sizes" && typed.length > 1 ? typed.length : element("count").valueAsNumber;
+    const most = Number(element("count").max);
+    const isWithin = (number, highest) => Number.isInteger(number) && number >= 1 && number <= highest;
+    const fault = !isWithin(count, most)
+      ? `Ask for 1 to ${most} components.`
+      : typed.length && typed.every((each) => isWithin(each, page.largest))
+        ? ""
+        : `Give whole numbers from 1 to ${page.largest}, such as 5, or 7, 4, 4.`;
+    if (fault) return say("sizes-fault", fault);
+    show({ sizes: Array.from({ length: count }, (_, index) => typed[index] ?? typed.at(-1)) });
+    showSizes();
+  };
+
   const search = (picker, text) => {
-    const settings = ["use", "skip"].includes(picker) ? page.read : (page.shown ?? page.wanted);
+    const settings = page.groups.source.includes(picker) ? page.read : (page.shown ?? page.wanted);
     if (settings) write("search", { data: { ...settings, picker, text } });
   };
 
   // What the components report, by name, and what the buttons ask for.
 
   const handlers = {
-    source: (value) => open(page.uploads.get(value)?.source ?? fresh({ example: value })),
-    file: ({ key, name }) => {
-      page.uploads.set(key, { name });
-      page.previewing = true;
-      open(fresh({ file: key }));
-    },
-    deletion: (key) => {
-      write("deleted", { children: `${page.uploads.get(key).name} and its results were deleted from the server.` });
-      page.uploads.delete(key);
-      showPreview(false);
-      read(page.shown && page.shown.file !== key ? pick(page.shown, SOURCE) : fresh());
-    },
-    reading: onReading,
     result: onResult,
-    matches: ({ picker, names }) => offer(picker, page.held[`${picker}.value`] ?? [], (page.matches[picker] = names)),
-    center: (center) => correct({ center }),
-    scale: (scale) => correct({ scale }),
-    use: (use) => correct({ use }),
-    skip: (skip) => correct({ skip }),
+    answers: (others) => {
+      page.others = others;
+      showAnswers();
+    },
+    matches: ({ picker, names }) => offer(picker, held.get(`${picker}.value`) ?? [], (page.matches[picker] = names)),
     include: (include) => revise({ include, exclude: page.wanted.exclude.filter((name) => !include.includes(name)) }),
     exclude: (exclude) => revise({ exclude, include: page.wanted.include.filter((name) => !exclude.includes(name)) }),
     largest: (largest) => Number.isInteger(largest) && revise({ largest }),
     slider: (k) => show({ k }, "slider"),
     k: keepSize,
     share: keepShare,
+    r2: (percent) => afterTyping(() => reach(percent)),
+    count: () => afterTyping(() => askComponents("count")),
+    sizes: () => afterTyping(() => askComponents("sizes")),
+    disjoint: (disjoint) => show({ disjoint }),
+    axes: (pair) => show({ axes: pair.split(",").map(Number) }),
+    "new-file": ({ key }) => show({ new: key }),
     tab: (tab) => show({ tab }),
     label: (label) => show({ label }),
-    labelling: (props) => put("label", props),
+    controls: (controls) => Object.entries(controls).forEach(([name, props]) => put(name, props)),
     n: (n) => show({ n }, "n"),
     scheme: (scheme) => show({ scheme }),
     alpha: (alpha) => show({ alpha: alpha === "" ? null : alpha }),
@@ -266,29 +257,18 @@ window.mpfa = window.mpfa || {};
     // Checks that were cancelled are not started again by the next selection.
     "trust-cancel": () => {
       page.view.trust = false;
-      page.held["trust-request.data"] = request(VIEWS.trust.trust);
+      hold("trust-request", "data", request(TAB_VIEWS.trust.trust));
       settle();
     },
     "trust-retry": () => show({ trust: true }),
   };
-  for (const name of READING) {
-    const renames = !["missing", "decimal"].includes(name);
-    handlers[name] = (text) => correct({ [name]: JSON.parse(text), ...(renames && { use: [], skip: [] }) });
-  }
 
-  // Undo the user's earlier word on this column, if there was one, or else record this one.
-  const moveColumn = (name, from, to) => {
-    const { source } = page;
-    correct(source[from].includes(name) ? { [from]: without(source[from], name) } : { [to]: [...source[to], name] });
-  };
-
-  const sourceActions = {
-    preview: () => showPreview(!page.previewing),
-    delete: () => write("delete-request", { data: page.source.file }),
-    skip: (name) => moveColumn(name, "use", "skip"),
-    use: (name) => moveColumn(name, "skip", "use"),
-  };
-  const resultActions = {
+  const actions = {
+    goal: (goal) => (goal !== page.wanted.goal || goal !== page.shown.goal) && revise({ goal }, { k: null }),
+    "delete-new": () => {
+      write("delete-request", { data: page.view.new });
+      show({ new: null });
+    },
     select: (k) => show({ k: Number(k) }),
     step: (by) => show({ k: clamp(size() + Number(by)) }),
     further: () => revise({ largest: further() }),
@@ -309,7 +289,7 @@ window.mpfa = window.mpfa || {};
       revise({ accepted: accepted.slice(0, number - 1), include, exclude }, { k, pin: [] });
     },
     download: (download) => {
-      const data = { ...request(["k", "pin", "label", "trust"]), download, asked: Date.now() };
+      const data = { ...request(page.groups.view), download, asked: Date.now() };
       write("download-request", { data });
     },
     copy: (what) =>
@@ -318,7 +298,7 @@ window.mpfa = window.mpfa || {};
 
   document.addEventListener("click", (event) => {
     const { spcaAction: name, spcaArgument } = event.target.closest("[data-spca-action]")?.dataset ?? {};
-    if (name) (sourceActions[name] ?? (page.result && resultActions[name]))?.(spcaArgument);
+    if (name) (source.actions[name] ?? (page.result && actions[name]))?.(spcaArgument);
   });
 
   document.addEventListener("focusin", ({ target }) => {
@@ -333,14 +313,19 @@ window.mpfa = window.mpfa || {};
   mpfa.spca = {
     start({ values, uploadName, ...constants }) {
       const uploads = new Map(values.file ? [[values.file, { name: uploadName }]] : []);
-      const wanted = pick(values, [...SOURCE, ...RECIPE]);
-      const view = pick(values, VIEW);
-      page = { ...constants, uploads, wanted, view, pending: {}, held: {}, drawn: {}, matches: {}, previewing: false };
+      const { groups } = constants;
+      const wanted = pick(values, [...groups.source, ...groups.question, ...groups.recipe]);
+      const view = pick(values, groups.view);
+      page = { ...constants, uploads, wanted, view, pending: {}, drawn: {}, matches: {}, previewing: false };
+      source = mpfa.spcaSource(page, want);
+      held.clear();
+      element("outcome-area").dataset.goal = values.goal;
+      for (const goal of Object.keys(GOAL_VIEWS)) answers.card(goal, undefined, goal === values.goal);
       controls.addInputs((name, value) => handlers[name](value));
-      read(pick(values, SOURCE));
+      source.read(pick(values, groups.source));
     },
 
-    changed(name, prop, value) {
+    changed(name, prop, value, handler) {
       if (!page || value === undefined || value === null) return;
       if (prop === "searchValue") return document.activeElement?.id === `spca-${name}` && search(name, value);
       if (prop === "clickData") {
@@ -348,11 +333,7 @@ window.mpfa = window.mpfa || {};
         write(name, { clickData: null }); // Or a second click on the same point would go unreported.
         return k && show({ k });
       }
-      if (prop !== "data") {
-        if (same(page.held[`${name}.${prop}`], value)) return;
-        page.held[`${name}.${prop}`] = value;
-      }
-      handlers[name](value);
+      if (prop === "data" || hold(name, prop, value)) (handlers[handler] ?? source.handlers[handler])(value);
     },
   };
 }

@@ -9,7 +9,7 @@ from mpfa.errors import InputError
 from mpfa.web.serving.warm import on_start
 from mpfa.web.views.spca.layout import sparse_pca_page
 from mpfa.web.views.spca.link import LINK, analysis_of, source_of
-from mpfa.web.views.spca.results import analysed
+from mpfa.web.views.spca.results import curve, every_goal
 
 dash.register_page(
     __name__,
@@ -32,4 +32,6 @@ def layout(**query: Any) -> html.Div:
 
 @on_start
 def warm() -> None:
-    analysed(analysis_of(LINK.check()))
+    values = LINK.check()
+    every_goal(analysis_of(values))
+    curve(analysis_of(values), values["alpha"], values["n"], values["scheme"])

@@ -1,57 +1,99 @@
 """The choices of a sparse PCA: what each size keeps, and with which variables."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
+from mpfa.arrays import Array
 from mpfa.figures.marks import Trace, dots, line
 from mpfa.figures.selection import following, hover_names, name_axis, size_axis, size_frame, size_line, tick_names
-from mpfa.figures.theme import BLUE, DIVERGING, FAINT, GREEN, INK, PAPER, SKY, VERMILION, Figure, figure, packed
+from mpfa.figures.theme import BLUE, DIVERGING, FAINT, GREEN, INK, MUTED, PAPER, SKY, VERMILION, Figure, figure, packed
 from mpfa.spca import Choice, SparsePCA
+from mpfa.spca.goals import GOALS
 
 MOST_BARS = 20
 MOST_MAPPED = 150
 MOST_NAMED = 32
+MEASURE_NAMES = {"variance": "Variance kept", "scores": "Index matched", "table": "Table recovered"}
 
+_LABEL_ROOM = 0.22
+"""Beside the axis, in lengths of the longest bar, for the figures of short negative bars."""
 _BY_SIGN = ((0, VERMILION), (0.5, VERMILION), (0.5, BLUE), (1, BLUE))
 
 
 def share_title(result: SparsePCA) -> str:
-    return "Share of the full component" if result.component == 1 else "Share of the most it can add"
+    if result.goal != "variance":
+        return f"{MEASURE_NAMES[result.goal]} (R²)"
+    return MEASURE_NAMES[result.goal] if result.component == 1 else "Share of the most it can add"
 
 
-def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = ()) -> Figure:
-    """Variance kept against variables kept, with the room that the upper bounds leave above it."""
-    sizes, choices = result.sizes, result.choices
-    rows = np.array([[choice.size, 100 * choice.share_of_leading] for choice in choices])
-    hover = "%{x} kept: <b>%{y:.1f}%</b><br>%{text} of all variance<extra></extra>"
-    curve = line(rows, "Best found", BLUE, 2.5, hovertemplate=hover, legendrank=1) | {
-        "text": [f"{choice.share_of_total:.1%}" for choice in choices],
-        "customdata": list(sizes),
-        "mode": "lines+markers" if len(sizes) <= 64 else "lines",
-        "marker": {"size": 8 if len(sizes) <= 32 else 5, "line": {"color": PAPER, "width": 1}},
-    }
-    traces, top = [curve], rows[:, 1].max()
-    if all(choice.proven for choice in choices):
-        curve["name"] = "Proven best"
+def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = (), r2: float | None = None) -> Figure:
+    """The goal's measure against variables kept, with the room that the upper bounds leave above it.
+
+    Where there is a held-out curve it is the bold one, and carries the marks. `r2` is the level to reach.
+    """
+    sizes, choices, held_out = result.sizes, result.choices, result.held_out
+    rows = np.array([[choice.size, 100 * choice.share] for choice in choices])
+    is_proven = all(choice.proven for choice in choices)
+    traces = [_measured(rows, "Proven best" if is_proven else "Best found")]
+    top, shapes = rows[:, 1].max(), [size_line(size)]
+    if (usual_r2 := GOALS[result.goal].default_r2) is None:
+        traces[0]["text"] = [f"{choice.share_of_total:.1%}" for choice in choices]
+        traces[0]["hovertemplate"] = "%{x} kept: <b>%{y:.1f}%</b><br>%{text} of all variance<extra></extra>"
     else:
-        bounds = np.minimum([100 * choice.upper_bound / result.leading_variance for choice in choices], 100)
+        top, level = 100, 100 * (r2 or usual_r2)
+        extent = {"xref": "paper", "x0": 0, "x1": 1, "yref": "y", "y0": level, "y1": level}
+        label = {"text": f"Aim: {level:.4g}%", "textposition": "start", "font": {"color": GREEN, "size": 11}}
+        shapes.append(size_line(size) | extent | {"name": "aim", "line": {"color": GREEN, "width": 1}, "label": label})
+    if held_out is not None:
+        unseen = np.column_stack([held_out.sizes, 100 * np.maximum(held_out.held_out, 0)])
+        hover = {"customdata": list(sizes), "hovertemplate": "Fitted: %{y:.1f}%<extra></extra>"}
+        fitted = line(rows, "Rows fitted", MUTED, 1.75, "dot", legendrank=2, **hover)
+        band = error_band(held_out.sizes, 100 * held_out.held_out, 100 * held_out.standard_error)
+        traces = [band, fitted, _measured(unseen, "Held-out rows")]
+        rows = np.vstack([unseen, rows[len(unseen) :]])
+    elif not is_proven:
+        bounds = np.minimum([100 * choice.share_bound for choice in choices], 100)
         outline = np.vstack([np.column_stack([sizes, bounds]), rows[::-1]])
         fill: Trace = {"fill": "toself", "fillcolor": SKY, "opacity": 0.22, "hoverinfo": "skip", "legendrank": 2}
         traces.insert(0, line(outline, "Could be missing", SKY, 0, **fill))
-        top = min(bounds.max(), 1.6 * top)
-    knee = dots(rows[[sizes.index(result.suggestion.size)]], "Suggested", GREEN, 24, "circle-open", hoverinfo="skip")
-    knee["marker"]["line"]["width"] = 2
-    traces += [knee, following("pinned", rows, sizes, pins), following("selected", rows, sizes, [size])]
+        top = max(top, min(bounds.max(), 1.6 * top))
+    suggested = rows[[sizes.index(result.suggest(r2).size)]]
+    ring = dots(suggested, "Suggested", GREEN, 24, "circle-open", hoverinfo="skip")
+    ring["marker"]["line"]["width"] = 2
+    traces += [ring, following("pinned", rows, sizes, pins), following("selected", rows, sizes, [size])]
     return figure(
         traces,
         xaxis=size_axis(sizes),
-        yaxis={"title": {"text": share_title(result)}, "ticksuffix": "%", "range": [0, 1.07 * top], "fixedrange": True},
-        shapes=[size_line(size)],
+        yaxis={
+            "title": {"text": share_title(result)},
+            "ticksuffix": "%",
+            "range": [0, 1.08 * top],
+            "nticks": 7,
+            "fixedrange": True,
+        },
+        shapes=shapes,
         hovermode="x",
         hoverdistance=-1,
         showlegend=True,
+        legend={"traceorder": "normal"},
     )
+
+
+def _measured(rows: Array, name: str) -> Trace:
+    return line(rows, name, BLUE, 2.5, hovertemplate="%{x} kept: <b>%{y:.1f}%</b><extra></extra>", legendrank=1) | {
+        "customdata": rows[:, 0].astype(int).tolist(),
+        "mode": "lines+markers" if len(rows) <= 64 else "lines",
+        "marker": {"size": 8 if len(rows) <= 32 else 5, "line": {"color": PAPER, "width": 1}},
+    }
+
+
+def error_band(sizes: range, values: Array, errors: Array) -> Trace:
+    """A shade from one error below a curve to one above it, cut off at zero."""
+    edges = np.maximum([*(values + errors), *(values - errors)[::-1]], 0)
+    outline = np.column_stack([[*sizes, *sizes[::-1]], edges])
+    return line(outline, None, BLUE, 0, fill="toself", fillcolor=BLUE, opacity=0.15)
 
 
 def loadings_figure(choice: Choice, most: int = MOST_BARS) -> Figure:
@@ -71,13 +113,19 @@ def loadings_figure(choice: Choice, most: int = MOST_BARS) -> Figure:
         "constraintext": "none",
         "marker": {"color": loadings, "colorscale": _BY_SIGN, "cmin": -1, "cmax": 1, "cornerradius": 3},
     }
-    across = {"title": {"text": "Loading"}, "zeroline": True, "zerolinecolor": FAINT, "fixedrange": True}
-    return figure([bars], xaxis=across, yaxis=name_axis(len(names)), bargap=0.22)
+    across: dict[str, Any] = {
+        "title": {"text": "Loading"},
+        "zeroline": True,
+        "zerolinecolor": FAINT,
+        "fixedrange": True,
+    }
+    across["autorangeoptions"] = {"include": -_LABEL_ROOM * loadings[0] if min(loadings) < 0 else 0}
+    return figure([bars], meta={"room": _LABEL_ROOM}, xaxis=across, yaxis=name_axis(len(names)), bargap=0.22)
 
 
 def map_figure(result: SparsePCA, size: int) -> Figure:
     """Each variable's loading at each size, for the first variables to enter and an even spread of sizes."""
-    names, loadings = result.loading_map()
+    names, loadings = result.loading_map(aligned=True)
     stride = -(-len(result.sizes) // MOST_MAPPED)
     names, loadings = names[:MOST_MAPPED], loadings[:MOST_MAPPED, ::stride]
     deepest = float(np.quantile(np.abs(loadings[loadings != 0]), 0.85))

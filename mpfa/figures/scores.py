@@ -14,8 +14,10 @@ from mpfa.figures.theme import FAINT, INK, PALETTE, PAPER, Figure, figure
 MOST_GROUPS = 2 * len(PALETTE)
 
 
-def scores_figure(scores: Array, names: Sequence[str], labels: Sequence[str] | None = None) -> Figure:
-    """`scores` has a column for each component. One gives a strip for each group; more, the last two as a plane."""
+def scores_figure(
+    scores: Array, names: Sequence[str], labels: Sequence[str] | None = None, numbers: Sequence[int] = (1, 2)
+) -> Figure:
+    """`scores` has a column for each of the components `numbers`. One gives a strip for each group, and two a plane."""
     components = scores.shape[1]
     groups = _groups(labels or ["All samples"] * len(scores))
     ticks = tick_names(name for name, _, _ in groups)
@@ -23,18 +25,18 @@ def scores_figure(scores: Array, names: Sequence[str], labels: Sequence[str] | N
     jitter = np.random.default_rng(0).uniform(-0.3, 0.3, len(scores))
     traces: list[Trace] = []
     for row, (tick, (_, members, look)) in enumerate(zip(ticks, groups, strict=True)):
-        places = scores[members, -2:] if components > 1 else np.column_stack([scores[members], row + jitter[members]])
+        places = scores[members] if components > 1 else np.column_stack([scores[members], row + jitter[members]])
         values = "%{x:.3~g}, %{y:.3~g}" if components > 1 else "%{x:.3~g}"
-        crowded = len(scores) > 800
+        crowded = len(scores) > 400
         traces.append(
-            dots(places, tick, size=5 if crowded else 8, outline=None if crowded else PAPER, opacity=0.8, **look)
+            dots(places, tick, size=5 if crowded else 8, outline=None if crowded else PAPER, opacity=0.7, **look)
             | {
                 "text": hovers[members].tolist(),
                 "hovertemplate": f"%{{text}}<br>{tick}: <b>{values}</b><extra></extra>",
             }
         )
     if components > 1:
-        across, up = _score_axis(components - 1), _score_axis(components)
+        across, up = map(_score_axis, numbers)
         return figure(traces[::-1], xaxis=across, yaxis=up, showlegend=bool(labels), legend={"traceorder": "reversed"})
     medians = np.array([[np.median(scores[members]), row] for row, (_, members, _) in enumerate(groups)])
     middle = dots(
@@ -49,7 +51,7 @@ def scores_figure(scores: Array, names: Sequence[str], labels: Sequence[str] | N
     middle["marker"]["line"]["width"] = 2.5
     rows = {"type": "linear", "tickmode": "array", "tickvals": list(range(len(groups))), "ticktext": ticks}
     up = name_axis(len(groups), 1) | rows
-    return figure([*traces, middle], xaxis=_score_axis(1), yaxis=up, showlegend=False)
+    return figure([*traces, middle], xaxis=_score_axis(numbers[0]), yaxis=up, showlegend=False)
 
 
 def _score_axis(component: int) -> dict[str, Any]:

@@ -2,33 +2,34 @@
 
 import numpy as np
 
+from mpfa.figures.choices import error_band, share_title
 from mpfa.figures.marks import Trace, line
 from mpfa.figures.selection import following, hover_names, name_axis, size_axis, size_line, tick_names
 from mpfa.figures.theme import BLUE, FAINT, MUTED, Figure, figure
-from mpfa.spca import Choice
+from mpfa.spca import Choice, SparsePCA
 from mpfa.spca.validation import CrossValidation, Stability
 
 _MOST_KEPT = 16
 _MOST_RIVALS = 4
 
 
-def held_out_figure(validation: CrossValidation, total_variance: float, size: int) -> Figure:
-    """Variance in the samples held out and in those fitted, for each size."""
-    sizes = validation.sizes
+def held_out_figure(validation: CrossValidation, result: SparsePCA, size: int) -> Figure:
+    """The goal's measure in the samples held out and in those fitted, for each size."""
+    sizes, is_variance = validation.sizes, result.goal == "variance"
+    whole, title = (result.total_variance, "Share of all variance") if is_variance else (1, share_title(result))
     held_out, error, training = (
-        100 * values / total_variance
-        for values in (validation.held_out, validation.standard_error, validation.training)
+        100 * values / whole for values in (validation.held_out, validation.standard_error, validation.training)
     )
-    rows = np.column_stack([sizes, held_out])
-    band = np.column_stack([[*sizes, *sizes[::-1]], [*(held_out + error), *(held_out - error)[::-1]]])
+    rows = np.column_stack([sizes, np.maximum(held_out, 0)])
+    top = 1.07 * max(training.max(), (held_out + error).max()) if is_variance else 107
     hover: Trace = {"customdata": list(sizes), "hovertemplate": "%{fullData.name}: <b>%{y:.3~g}%</b><extra></extra>"}
     traces = [
-        line(band, None, BLUE, 0, fill="toself", fillcolor=BLUE, opacity=0.15),
-        line(rows, "Unseen samples", BLUE, 2.5, **hover),
-        line(np.column_stack([sizes, training]), "Fitted samples", MUTED, 1.75, "dot", **hover),
-        following("selected", rows, sizes, [size]),
+        error_band(sizes, held_out, error),
+        line(rows, "Held-out rows", BLUE, 2.5, **hover),
+        line(np.column_stack([sizes, training]), "Rows fitted", MUTED, 1.75, "dot", **hover),
+        following("selected", rows, sizes, [size] if size in sizes else []),
     ]
-    up = {"title": {"text": "Share of all variance"}, "ticksuffix": "%", "rangemode": "tozero", "fixedrange": True}
+    up = {"title": {"text": title}, "ticksuffix": "%", "range": [0, top], "fixedrange": True}
     shapes = [size_line(size)]
     legend = {"traceorder": "normal"}
     return figure(

@@ -47,6 +47,20 @@ def expect_kept(page, size, count):
     expect(page.locator("#spca-sentence")).to_contain_text(f"{size} of {count:,} variable")
 
 
+def ask(page, goal):
+    page.click(f"#spca-goal-{goal}")
+    expect(page.locator(f"#spca-goal-{goal}")).to_have_attribute("aria-pressed", "true")
+
+
+def open_report(page, new_page, directory):
+    """The downloaded report, in a browser without a network."""
+    download(page, "#spca-report").save_as(path := directory / "report.html")
+    reader = new_page(None)
+    reader.context.set_offline(True)
+    reader.goto(path.as_uri())
+    return reader
+
+
 def open_tab(page, name):
     page.get_by_role("tab", name=name).click()
 

@@ -15,7 +15,8 @@ TABS = {
     "Compare": ".spca-step",
     "Samples": "#spca-scores .point",
     "Trust": "#spca-stability .point",
-    "Components": "#spca-accept",
+    "Components": "#spca-scree .point",
+    "New rows": "#spca-needed li",
     "Export": "#spca-code",
 }
 
@@ -226,6 +227,24 @@ def test_bad_settings_in_a_link_are_named_and_can_be_mended(page):
     expect(page.locator("#spca-message")).to_contain_text("'nothing': not a variable here")
     page.locator("#spca-include").press("Backspace")
     steps.expect_subject(page, "Wine")
+
+
+def test_a_link_to_the_curve_opens_at_it_and_a_click_on_the_curve_selects_the_nearest_choice(page):
+    visit(page, "?v=1&example=wine&k=3&tab=curve&n=20&scheme=geodesic")
+    wait_for_chart(page, "sphere", "chart.data.some(trace => trace.name === 'Geodesic')")
+    expect(page.locator("#spca-sphere")).to_be_in_viewport()
+    expect(page.locator("#spca-anchor-count")).to_have_text("20")
+    expect(page.locator(".ag-row")).to_have_count(3)
+    anchor, places = page.locator("#spca-front .js-plotly-plot").evaluate(
+        """chart => {
+            const { x, y } = chart._fullData.find(trace => trace.name === "Anchors");
+            return [[x[8], y[8]], chart.data.at(-1).meta.places];
+        }"""
+    )
+    steps.click_chart(page, "front", *anchor)
+    nearest = np.linalg.norm((np.array(places) - anchor) / np.ptp(places, axis=0), axis=1).argmin() + 1
+    assert nearest != 3
+    expect_kept(page, nearest, 13)
 
 
 def test_the_page_starts_afresh_after_a_visit_to_another(page):

@@ -47,6 +47,7 @@ def test_a_german_csv_is_read_and_its_columns_can_be_changed(page, upload):
     upload(page, as_csv(["ID", *names, "Sorte"], rows, delimiter=";").encode("cp1252"), "Maße.csv")
     expect_subject(page, "Maße.csv")
     expect(page.locator("#spca-summary")).to_have_text("40 samples, 6 variables; 'Sorte' is a label.")
+    page.click("#spca-preview-toggle")
     expect(page.locator(".spca-first-rows .spca-role")).to_have_text(["row names", *["variable"] * 6, "label"])
     expect_result_of(page, VALUES, names)
     page.get_by_role("button", name="Use Größe as a variable").click()
@@ -68,6 +69,7 @@ def test_a_workbook_offers_its_sheets(page, upload):
     upload(page, content.getvalue(), "book.xlsx")
     expect_subject(page, "book.xlsx")
     expect_result_of(page, VALUES)
+    page.click("#spca-preview-toggle")
     steps.choose(page, "Sheet", "Some")
     expect(page).to_have_url(re.compile("sheet=Some"))
     page.reload()
@@ -88,6 +90,7 @@ def test_pasted_cells_can_be_transposed_completed_and_left_unscaled(page):
         as_csv(["name", *(f"s{number}" for number in range(40))], rows, delimiter="\t"),
     )
     expect_subject(page, "Pasted cells")
+    page.click("#spca-preview-toggle")
     steps.choose(page, "Variables are in", "Rows")
     expect(page.locator("#spca-summary")).to_have_text("40 samples, 6 variables; 1 cell filled.")
     steps.choose(page, "Missing cells", "Drop the row")
@@ -95,7 +98,7 @@ def test_pasted_cells_can_be_transposed_completed_and_left_unscaled(page):
     expect(page).to_have_url(re.compile("missing=drop"))
     expect_result_of(page, VALUES[1:])
     page.fill("#spca-k", "1")
-    page.get_by_role("switch", name="Scale").click()
+    steps.choose(page, "Scaling", "Own units")
     covariance = np.cov(VALUES[1:].T)
     share = covariance.diagonal().max() / np.linalg.eigvalsh(covariance)[-1]
     expect(page.locator("#spca-sentence")).to_contain_text(f"1 of 6 variables keeps {share:.0%} of")
@@ -166,13 +169,15 @@ def test_names_stay_text_in_charts_tables_exports_and_the_offline_report(page, n
     upload(page, as_csv([*hostile, *NAMES[3:], "<i>group"], rows).encode(), "<u>names.csv")
     expect_subject(page, "<u>names.csv")
     page.fill("#spca-k", "3")
+    page.click("#spca-preview-toggle")
     for selector in ("#spca-loadings .ytick", "#spca-map .ytick", ".ag-cell", ".spca-first-rows .spca-name"):
         for name in hostile:
             expect(page.locator(selector).get_by_text(name, exact=True)).to_have_count(1)
     open_tab(page, "Samples")
-    expect(page.locator("#spca-scores .ytick")).to_have_text(hostile[:2])
+    expect(page.locator("#spca-scores .legendtext")).to_have_text(hostile[:2])
+    expect(page.locator("#spca-scores .annotation-text").get_by_text(hostile[2], exact=True)).to_have_count(1)
     open_tab(page, "Compare")
-    expect(page.locator(".spca-chips").get_by_text(hostile[0])).to_be_visible()
+    expect(page.locator("#spca-steps .spca-chips").get_by_text(hostile[0])).to_be_visible()
     open_tab(page, "Trust")
     page.click("#spca-run-checks")
     expect(page.locator("#spca-stability .ytick").get_by_text(hostile[0])).to_be_visible()
@@ -190,7 +195,7 @@ def test_names_stay_text_in_charts_tables_exports_and_the_offline_report(page, n
     reader.context.set_offline(True)
     reader.goto(path.as_uri())
     expect(reader.locator("h1")).to_have_text(page.inner_text("#spca-sentence"))
-    expect(reader.locator(".js-plotly-plot")).to_have_count(6)
+    expect(reader.locator(".js-plotly-plot")).to_have_count(8)
     for selector in ("#loadings .ytick", "td"):
         for name in hostile:
             expect(reader.locator(selector).get_by_text(name, exact=True)).to_have_count(1)
@@ -203,18 +208,22 @@ def test_the_smallest_tables_fill_every_tab(page, upload, content, count):
     visit(page)
     upload(page, content)
     expect_kept(page, count, count)
-    for tab in ("Compare", "Samples", "Trust", "Components", "Export"):
+    for tab in ("Compare", "Samples", "Trust", "Components", "New", "Export"):
         open_tab(page, tab)
-        expect(page.locator(f"#spca-{tab.lower()}-body:visible, #spca-{tab.lower()}-notice .alert")).to_be_visible()
+        for view in (tab.lower(), "joint") if tab == "Components" else (tab.lower(),):
+            expect(page.locator(f"#spca-{view}-body:visible, #spca-{view}-notice .alert")).to_be_visible()
+    for goal in ("scores", "table", "variance"):
+        steps.ask(page, goal)
     expect(page.locator(".status.failed")).to_have_count(0)
     assert steps.download(page, "#spca-report").suggested_filename == f"table-report-{count}.html"
 
 
-def test_settings_too_long_for_a_link_leave_one_that_opens(page, upload):
+def test_settings_too_long_for_a_query_survive_a_reload(page, upload):
     visit(page)
     upload(page, as_csv([f"{name}{'é' * 1500}" for name in NAMES], VALUES).encode())
     expect_subject(page, "table.csv")
+    page.click("#spca-preview-toggle")
     page.locator("button.spca-role").first.click()
-    expect(page.locator("#spca-too-long")).to_be_visible()
+    expect(page).to_have_url(re.compile("#v=1.*skip=height"))
     page.reload()
-    expect(page.locator("#spca-sentence")).to_contain_text("of 6 variables")
+    expect(page.locator("#spca-sentence")).to_contain_text("of 5 variables")

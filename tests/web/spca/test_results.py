@@ -1,13 +1,11 @@
 import io
 
 import numpy as np
-import pytest
 from plotly.io.json import to_json_plotly
 
 from mpfa.spca.objective import SparseProblem
-from mpfa.web.serving.cache import Deferred, deferring
 from mpfa.web.serving.uploads import delete_upload, save_upload
-from mpfa.web.views.spca import choosing, pickers, results, samples, variables
+from mpfa.web.views.spca import choosing, pickers, questions, results, samples, scoring, variables
 from mpfa.web.views.spca.link import analysis_of, checked
 
 
@@ -18,16 +16,6 @@ def uploaded(content, **settings):
 def array_file(values):
     np.save(content := io.BytesIO(), values)
     return content.getvalue()
-
-
-def test_a_small_table_needs_no_job_and_a_large_one_does():
-    with deferring():
-        assert choosing.analyse({"example": "wine"})["available"] == 13
-        assert choosing.analyse({"example": "breast-cancer"})["available"] == 30
-        with pytest.raises(Deferred):
-            choosing.analyse(uploaded(array_file(np.eye(25))))
-        with pytest.raises(Deferred):
-            choosing.analyse(uploaded(array_file(np.random.default_rng(0).random((50, 2000)))))
 
 
 def test_the_heading_names_the_constant_columns_but_not_how_the_file_was_read():
@@ -52,14 +40,14 @@ def test_many_samples_and_levels_give_a_small_chart_of_true_scores():
     settings = checked(uploaded("".join(["name,site,a,b,c\n", *lines]).encode(), k=2))
     chart, caption, _ = samples.show(settings)
     assert len(to_json_plotly(chart)) < 200_000
-    assert len(chart["data"]) == 12 + 2
+    assert len(chart["data"]) == 12 + 2  # The other groups, and the arrows' tips.
     assert "2,000 of the 50,000" in caption
 
     analysis = analysis_of(settings)
-    drawn, choice = results.dots(analysis), results.analysed(analysis).choice(2)
+    (choice, _), drawn = scoring.plane(analysis, 2)
     rows = [int(name.split()[-1]) for name in drawn.names]
     standard = (values - values.mean(axis=0)) / values.std(axis=0, ddof=1)
-    np.testing.assert_allclose(drawn.scores(choice)[:, 0], standard[rows] @ choice.loadings, atol=1e-9)
+    np.testing.assert_allclose(drawn.scores[:, 0], standard[rows] @ choice.loadings, atol=1e-9)
     assert drawn.labels["site"] == [f"site {row % 400}" for row in rows]
 
 
@@ -74,6 +62,26 @@ def test_many_variables_give_small_updates():
     assert len(to_json_plotly(variables.show_map(checked(request)))) < 200_000
 
 
+def test_figures_that_chance_inflates_on_a_wide_table_are_marked_or_held_out():
+    values = np.random.default_rng(0).standard_normal((20, 60))
+    request = uploaded(array_file(values), largest=12)
+    variance, table = (choosing.analyse(request | {"goal": goal})["choices"][-1] for goal in ("variance", "table"))
+    assert [measure.basis for measure in variance["measures"]] == ["", "", "inflated"]
+    assert [measure.basis for measure in table["measures"]] == ["", "inflated", "held-out"]
+    assert table["measures"][2].share < 0.1 < variance["measures"][2].share
+    assert table["measures"][2].text in table["sentence"]
+
+
+def test_the_first_answer_waits_for_neither_the_other_goals_nor_the_curve(monkeypatch):
+    goals, solve = [], results.sparse_pca
+    monkeypatch.setattr(results, "sparse_pca", lambda table, **how: goals.append(how["goal"]) or solve(table, **how))
+    monkeypatch.setattr(SparseProblem, "linearize", None)
+    choosing.analyse({"example": "wine", "goal": "table"})
+    assert goals == ["table"]
+    assert list(questions.answer_all({"example": "wine"})["answers"]) == ["variance", "scores", "table"]
+    assert goals == ["table", "variance", "scores"]
+
+
 def test_names_are_searched_on_the_server():
     request = uploaded(genes(50_000))
     assert len(pickers.search({**request, "picker": "include", "text": ""})["names"]) == 40
@@ -86,9 +94,15 @@ def test_deleting_an_upload_leaves_nothing_of_it(data_directory):
     samples.show(checked(request))
     results.curve(analysis_of(checked(request)), None, 5, "hermite")
 
+    new = save_upload("new", [b"secret_name,b,c\n3,2,2\n"])
+    scoring.new_scores_csv(new, analysis_of(checked(request)), 2)
+
     def traces():
-        return [path for path in data_directory.rglob("*") if path.is_file() and b"secret_name" in path.read_bytes()]
+        return [
+            path for part in ("uploads", "results") for path in (data_directory / part).rglob("*") if path.is_file()
+        ]
 
     assert len(traces()) > 3
     delete_upload(request["file"])
+    delete_upload(new.key)
     assert not traces()

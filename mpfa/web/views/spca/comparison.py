@@ -6,25 +6,26 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Output, html
 
-from mpfa.figures.selection import short_names
 from mpfa.spca import Choice, SparsePCA
-from mpfa.spca.choices import MOST_COMPARED, Step, percent
+from mpfa.spca.choices import MOST_COMPARED, Step
+from mpfa.spca.wording import percent
 from mpfa.tables.table import counted
 from mpfa.web.views import components as ui
-from mpfa.web.views.spca.link import Values, analysis_of
-from mpfa.web.views.spca.parts import action, answers, aria, view
-from mpfa.web.views.spca.results import analysed, nearest
+from mpfa.web.views.spca.link import Values
+from mpfa.web.views.spca.measures import MEANINGS, NAMES, measures
+from mpfa.web.views.spca.parts import action, answers, aria, chips, framed, view
+from mpfa.web.views.spca.results import nearest, selected
 
-_MOST_NAMED = 12
+ONE_SIGN = "A summary and its negative are the same, so one sign is kept across sizes here."
 
 
 def compare_tab() -> html.Div:
-    table = dmc.Table(id="spca-compared", className="spca-table spca-compared")
-    frame = html.Div(table, className="scroll-x spca-frame", tabIndex=0, role="region", **aria(label="Loadings"))
+    table = dmc.Table(id="spca-compared", className="spca-table spca-listing")
+    signs = html.P(ONE_SIGN, className="muted")
     return view(
         "compare",
         html.Div(id="spca-steps", className="spca-steps"),
-        ui.advanced(frame, title="Their loadings, side by side"),
+        ui.advanced(framed(table, "Loadings"), signs, title="Their loadings, side by side"),
     )
 
 
@@ -35,26 +36,35 @@ def compared(result: SparsePCA, choice: Choice, pins: Sequence[int]) -> tuple[St
 
 
 def _names(heading: str, names: Sequence[str], kind: str) -> html.Div | None:
-    if not names:
-        return None
-    chips = [
-        html.Li(short, title=name) for name, short in zip(names[:_MOST_NAMED], short_names(names, 36), strict=False)
+    return html.Div([html.H4(heading), chips(names, kind)]) if names else None
+
+
+def _measures(choice: Choice) -> html.Div:
+    parts = [
+        html.Span(
+            [
+                html.Span([html.Strong(text), html.Small()], className="spca-measure-figure"),
+                html.Span(className="spca-meter", style={"--share": share}),
+                html.Span(NAMES[goal], className="spca-measure-name"),
+            ],
+            className=f"spca-measure {basis}{' own' if goal == choice.goal else ''}",
+            title=MEANINGS[goal],
+        )
+        for goal, (share, text, basis) in measures(choice).items()
     ]
-    if more := len(names) - len(chips):
-        chips.append(html.Li(f"and {more:,} more", className="more"))
-    return html.Div([html.H4(heading), html.Ul(chips, className=f"spca-chips {kind}")])
+    return html.Div(parts, className="spca-measures")
 
 
 def _gain(step: Step, before: Step | None) -> str:
     if before is None:
-        return f"{percent(step.choice.share_of_total)} of all variance."
+        return f"Its summary holds {percent(step.choice.share_of_total)} of all variance."
     added, points = step.choice.size - before.choice.size, 100 * step.share_gained
     each = f", or {points / added:.2g} each" if added > 1 else ""
-    return f"{points:+.1f} points for {added:,} more{each}."
+    return f"{NAMES[step.choice.goal]}: {points:+.1f} points for {added:,} more{each}."
 
 
 def _step_card(step: Step, before: Step | None, is_selected: bool, is_pinned: bool) -> html.Div:
-    size, share = step.choice.size, step.choice.share_of_leading
+    size, caution = step.choice.size, step.choice.caution
     title = counted(size, "variable")
     pin = html.Button(
         ui.icon("close" if is_pinned else "pin"),
@@ -68,9 +78,9 @@ def _step_card(step: Step, before: Step | None, is_selected: bool, is_pinned: bo
     return html.Div(
         [
             html.Div([html.H3(select), state, pin], className="spca-step-heading"),
-            html.P([html.Strong(percent(share)), " kept"], className="spca-step-share"),
-            html.Div(html.Span(style={"width": f"{share:.1%}"}), className="spca-meter"),
+            _measures(step.choice),
             html.P(_gain(step, before), className="muted"),
+            html.P([ui.icon("alert"), html.Span(caution)], className="spca-caution") if caution else None,
             _names("Enter" if before else "Keeps", step.entering, "entering" if before else ""),
             _names("Leave", step.leaving, "leaving"),
         ],
@@ -78,8 +88,11 @@ def _step_card(step: Step, before: Step | None, is_selected: bool, is_pinned: bo
     )
 
 
-def _side_by_side(steps: Sequence[Step]) -> Values:
-    loadings = [step.choice.named_loadings for step in steps]
+def _side_by_side(result: SparsePCA, steps: Sequence[Step]) -> Values:
+    loadings = [
+        {name: result.orientation(step.choice.size) * loading for name, loading in step.choice.named_loadings.items()}
+        for step in steps
+    ]
     names = dict.fromkeys(name for named in loadings for name in named)
     return {
         "head": ["Variable", *(f"{step.choice.size:,} kept" for step in steps)],
@@ -89,8 +102,8 @@ def _side_by_side(steps: Sequence[Step]) -> Values:
 
 @answers("compare", Output("spca-steps", "children"), Output("spca-compared", "data"))
 def show(values: Values) -> tuple[Any, ...]:
-    result = analysed(analysis_of(values))
-    choice, pins = nearest(result, values["k"]), [nearest(result, pin).size for pin in values["pin"]]
+    _, result, choice = selected(values)
+    pins = [nearest(result, pin).size for pin in values["pin"]]
     steps = compared(result, choice, pins)
     cards: list[html.Div | html.P] = [
         _step_card(step, before, step.choice.size == choice.size, step.choice.size in pins)
@@ -100,4 +113,4 @@ def show(values: Values) -> tuple[Any, ...]:
         start = "Choose another size" if choice.size in pins else "Pin the selected choice, then choose another size,"
         words = f"{start} to see which variables enter and leave, and what they buy."
         cards.append(html.P(words, className="spca-step spca-nothing muted"))
-    return cards, _side_by_side(steps)
+    return cards, _side_by_side(result, steps)

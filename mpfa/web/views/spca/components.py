@@ -1,40 +1,33 @@
-"""The Components tab: accept the selected choice and go on to the next component, or go back to an earlier one."""
+"""The Components tab: several at once, or else accept the selected choice and go on to the next component."""
 
 from typing import Any
 
 from dash import Output, html
 
-from mpfa.figures.selection import short_names
 from mpfa.spca import Choice
-from mpfa.spca.choices import percent
-from mpfa.spca.result import MOST_COMPONENTS
+from mpfa.spca.settings import MOST_COMPONENTS
+from mpfa.spca.wording import percent
 from mpfa.tables.table import counted
-from mpfa.web.views.spca.link import Values, analysis_of
-from mpfa.web.views.spca.parts import answers, aria, button, section, view
-from mpfa.web.views.spca.results import analysed, nearest
+from mpfa.web.views.spca.joint import joint_part
+from mpfa.web.views.spca.link import Values
+from mpfa.web.views.spca.parts import answers, aria, button, section, some_names, view
+from mpfa.web.views.spca.results import selected
 
-_MOST_NAMED = 5
 
-
-def components_tab() -> html.Div:
-    return view(
+def components_tab(values: Values) -> html.Div:
+    one_at_a_time = view(
         "components",
-        section(
-            "One summary is not the whole table",
-            html.Div(id="spca-explained", className="stack"),
-            html.Ol(id="spca-component-list", className="spca-components"),
-            html.Div(id="spca-next", className="spca-next"),
-            hint="Each further component is sought in the variance that the earlier ones leave unexplained, so no "
-            "variance is counted twice, even where components share a variable.",
+        html.P(
+            "Start from the selected choice. Each further component is sought in the variance that the earlier ones "
+            "leave unexplained, so none is counted twice.",
+            className="muted",
         ),
+        html.Div(id="spca-explained", className="stack"),
+        html.Ol(id="spca-component-list", className="spca-components"),
+        html.Div(id="spca-next", className="spca-next"),
     )
-
-
-def some_names(choice: Choice) -> str:
-    count = len(choice.variables)
-    names = short_names(choice.variables[: count if count <= _MOST_NAMED + 1 else _MOST_NAMED], 40)
-    more = count - len(names)
-    return ", ".join(names) + (f" and {more:,} more" if more else "")
+    parts = [joint_part(values), section("Or choose them one at a time", one_at_a_time)]
+    return html.Div(parts, className="spca-parts")
 
 
 def _explained(components: list[Choice]) -> list[Any]:
@@ -56,7 +49,7 @@ def _row(number: int, choice: Choice, is_accepted: bool) -> html.Li:
     title = html.Strong(f"Component {number}: {counted(len(choice.variables), 'variable')}")
     return html.Li(
         [
-            html.Div([title, html.P(some_names(choice), className="muted")]),
+            html.Div([title, html.P(some_names(choice.variables), className="muted")]),
             html.Span(f"+{percent(choice.share_of_total)}".replace("+under", "under"), className="stat-value"),
             back if is_accepted else html.Span("Selected", className="spca-role"),
         ]
@@ -70,11 +63,11 @@ def _row(number: int, choice: Choice, is_accepted: bool) -> html.Li:
     Output("spca-next", "children"),
 )
 def show(values: Values) -> tuple[Any, ...]:
-    result = analysed(analysis_of(values))
-    components = [*result.earlier, nearest(result, values["k"])]
-    rows = [_row(number, choice, number < result.component) for number, choice in enumerate(components, start=1)]
+    _, result, choice = selected(values)
+    components = [*result.earlier, choice]
+    rows = [_row(number, each, number < result.component) for number, each in enumerate(components, start=1)]
     words = f"Accept it and find component {result.component + 1}"
-    onward: Any = button(words, "accept", icon="plus", id="spca-accept", variant="filled", size="sm")
+    onward: Any = button(words, "accept", icon="plus", id="spca-accept", size="sm")
     if components[-1].cumulative_share > 1 - 1e-9:
         onward = html.P("No variance is left for a further component.", className="muted")
     elif result.component == MOST_COMPONENTS:

@@ -7,16 +7,18 @@ from typing import Any
 from dash import Input, Output, dcc, html
 
 from mpfa.errors import InputError
+from mpfa.web.serving.uploads import find_upload
 from mpfa.web.views import components as ui
 from mpfa.web.views.callbacks import computed
-from mpfa.web.views.spca.link import Source, Values, analysis_of, checked
+from mpfa.web.views.spca.link import DEFAULT_GOAL, Source, Values, checked
 from mpfa.web.views.spca.parts import answers, aria, button, section, view
 from mpfa.web.views.spca.report import python_lines, report
-from mpfa.web.views.spca.results import analysed, nearest, scores_csv
+from mpfa.web.views.spca.results import scores_csv, selected, stand_ins_csv
+from mpfa.web.views.spca.scoring import joint_of, joint_scores_csv, new_joint_scores_csv, new_scores_csv, together
 
 _FILES = {
     "report": ("Report", "The choice, its charts and the method, as one page that opens offline."),
-    "tradeoff": ("Trade-off", "The variance, the bound and the variables of every size."),
+    "tradeoff": ("Trade-off", "The measures, the bound and the variables of every size."),
     "loadings": ("Loadings", "The weight of each variable kept."),
     "scores": ("Scores", "Each sample's value on the component, with its labels."),
 }
@@ -55,9 +57,7 @@ def export_tab() -> html.Div:
 
 @answers("export", Output("spca-code", "children"), Output("spca-get-scores", "disabled"))
 def show(values: Values) -> tuple[Any, ...]:
-    analysis = analysis_of(values)
-    result = analysed(analysis)
-    return python_lines(analysis.source, result, nearest(result, values["k"])), result.n_samples is None
+    return python_lines(values), selected(values)[1].n_samples is None
 
 
 def file_stem(source: Source) -> str:
@@ -71,18 +71,28 @@ def file_stem(source: Source) -> str:
 )
 def download(request: Values) -> Values:
     values = checked(request)
-    analysis = analysis_of(values)
-    result = analysed(analysis)
-    choice, stem = nearest(result, values["k"]), file_stem(analysis.source)
-    match request.get("download"):
+    analysis, result, choice = selected(values)
+    size, stem, name = choice.size, file_stem(analysis.source), request.get("download")
+    which = f"{size}" if analysis.goal == DEFAULT_GOAL else f"{analysis.goal}-{size}"
+    match name:
         case "report":
-            return dcc.send_string(report(values), f"{stem}-report-{choice.size}.html", "text/html")
+            return dcc.send_string(report(values), f"{stem}-report-{which}.html", "text/html")
         case "tradeoff":
-            text, name = result.tradeoff_csv(), "tradeoff"
+            text, which = result.tradeoff_csv(), "" if analysis.goal == DEFAULT_GOAL else analysis.goal
         case "loadings":
-            text, name = result.loadings_csv(choice), f"loadings-{choice.size}"
+            text = result.loadings_csv(choice)
         case "scores":
-            text, name = scores_csv(analysis, choice.size), f"scores-{choice.size}"
+            text = scores_csv(analysis, size)
+        case "stand-ins":
+            text = stand_ins_csv(analysis, size)
+        case "new-scores":
+            text = new_scores_csv(find_upload(values["new"]), analysis, size)
+        case "joint-loadings":
+            text, which = together(joint_of(values))[0].loadings_csv(), ""
+        case "joint-scores":
+            text, which = joint_scores_csv(joint_of(values)), ""
+        case "new-joint-scores":
+            text, which = new_joint_scores_csv(find_upload(values["new"]), joint_of(values)), ""
         case _:
             raise InputError(f"There is no such download. Choose from {', '.join(_FILES)}.")
-    return dcc.send_string(_UTF8_MARK + text, f"{stem}-{name}.csv", "text/csv")
+    return dcc.send_string(_UTF8_MARK + text, f"{stem}-{name}-{which}".rstrip("-") + ".csv", "text/csv")

@@ -1,15 +1,17 @@
 """What the page's parts share: controls and buttons that report to assets/spca.js, and views that it asks for."""
 
-from collections.abc import Callable
+import json
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, Output, State, clientside_callback, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
+from mpfa.figures.selection import short_names
 from mpfa.web.views import components as ui
 from mpfa.web.views.callbacks import computed, status
-from mpfa.web.views.spca.link import checked
+from mpfa.web.views.spca.link import Values, checked
 
 
 def aria(**attributes: str) -> dict[str, Any]:
@@ -26,10 +28,35 @@ def button(words: Any, name: str, argument: object = "", icon: str | None = None
     return dmc.Button(words, **action(name, argument), **looks | props)
 
 
-def report_changes(*names: str, prop: str = "value") -> None:
-    """Tell the browser's state whenever the component "spca-<name>" changes."""
+def plain_input(name: str, kind: str, label: str, **attributes: object) -> html.Span:
+    """The place of an input that assets/spca-controls.js makes."""
+    attributes |= {"id": f"spca-{name}", "name": name, "type": kind, "autocomplete": "off", "aria-label": label}
+    data: Values = {"data-spca-input": json.dumps(attributes)}
+    return html.Span(className=f"spca-input spca-input-{name}", **data)
+
+
+def framed(table: Any, label: str) -> html.Div:
+    """A table that scrolls within its frame, by keyboard too."""
+    return html.Div(table, className="scroll-x spca-frame", tabIndex=0, role="region", **aria(label=label))
+
+
+def chips(names: Sequence[str], kind: str = "", most: int = 12) -> html.Ul:
+    items = [html.Li(short, title=name) for name, short in zip(names, short_names(names[:most], 36), strict=False)]
+    if more := len(names) - len(items):
+        items.append(html.Li(f"and {more:,} more", className="more"))
+    return html.Ul(items, className=f"spca-chips {kind}")
+
+
+def some_names(names: Sequence[str], most: int = 5) -> str:
+    shown = short_names(names[: most + 1 if len(names) == most + 1 else most], 40)
+    more = len(names) - len(shown)
+    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+
+
+def report_changes(*names: str, prop: str = "value", handler: str | None = None) -> None:
+    """Tell the browser's state whenever the component "spca-<name>" changes. Its handler has its name by default."""
     for name in names:
-        script = f"value => {{ mpfa.spca.changed('{name}', '{prop}', value); }}"
+        script = f"value => {{ mpfa.spca.changed('{name}', '{prop}', value, '{handler or name}'); }}"
         clientside_callback(script, Input(f"spca-{name}", prop), prevent_initial_call=True)
 
 

@@ -7,11 +7,11 @@ import dash_mantine_components as dmc
 from dash import Input, Output, callback, html
 
 from mpfa.web.views import components as ui
-from mpfa.web.views.spca.link import MOST_NAMES, Values, checked, source_of
+from mpfa.web.views.spca.link import MOST_COLUMNS, MOST_NAMES, Values, checked, source_of
 from mpfa.web.views.spca.parts import report_changes
 from mpfa.web.views.spca.results import outline
 
-PICKERS = ("include", "exclude", "use", "skip")
+PICKERS = ("include", "exclude", "use", "skip", "pivot")
 
 _MOST_MATCHES = 40
 
@@ -23,7 +23,7 @@ def picker(name: str, label: str, hint: str, values: Values) -> html.Div:
         data=list(values[name]),
         searchable=True,
         hidePickedOptions=True,
-        maxValues=MOST_NAMES,
+        maxValues=MOST_COLUMNS if name in ("use", "skip") else MOST_NAMES,
         placeholder="Type a name",
         nothingFoundMessage="No such column",
         className="spca-picker",
@@ -32,7 +32,10 @@ def picker(name: str, label: str, hint: str, values: Values) -> html.Div:
 
 
 def _candidates(name: object, values: Values) -> Iterable[str]:
-    columns = outline(source_of(values)).preview.columns
+    preview = outline(source_of(values)).preview
+    columns = preview.columns
+    if name == "pivot":
+        return preview.file_columns or (column.name for column in columns)
     if name == "use":
         return (column.name for column in columns if column.numeric and column.role != "variable")
     return (column.name for column in columns if column.role == "variable")

@@ -1,129 +1,23 @@
-"""The first rows of the table as they were understood, and the controls that correct the reading."""
+"""The first rows of the table as they were understood, beside the controls that correct the reading."""
 
-import json
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Input, Output, callback, html
 
 from mpfa.spca.examples import EXAMPLES
 from mpfa.tables import Column, Limits, Preview
 from mpfa.web.views import components as ui
-from mpfa.web.views.spca.link import Source, Values, checked, source_of
-from mpfa.web.views.spca.parts import action, aria, button, report_changes, stores
-from mpfa.web.views.spca.pickers import picker
-from mpfa.web.views.spca.results import Outline, outline
+from mpfa.web.views.spca.corrections import correction_controls
+from mpfa.web.views.spca.link import Values, checked, source_of
+from mpfa.web.views.spca.parts import action, aria, framed, stores
+from mpfa.web.views.spca.results import outline
 
 _SHOWN_COLUMNS = 24
-_DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", "|": "pipe"}
-_DECIMALS = {".": "point", ",": "comma"}
-_KINDS = {"data": "Samples", "covariance": "Covariances"}
-_ENCODINGS = {
-    "utf-8": "UTF-8",
-    "utf-16": "UTF-16",
-    "cp1252": "Western",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "mac_roman": "Old Mac",
-    "cp932": "Japanese",
-    "gb18030": "Chinese",
-    "cp949": "Korean",
-}
-_SELECTS = {
-    "sheet": "Sheet",
-    "kind": "Kind of table",
-    "header": "Header row",
-    "transpose": "Variables are in",
-    "missing": "Missing cells",
-    "delimiter": "Delimiter",
-    "decimal": "Decimal mark",
-    "encoding": "Encoding",
-}
-_OF_TEXT = ("delimiter", "decimal", "encoding")
-_SWITCHES = {
-    "center": ("Centre", "Subtract each variable's mean. Almost always wanted."),
-    "scale": ("Scale", "Give every variable the same variance. Turn it off only if all share one unit."),
-}
 
 
 def preview_panel(values: Values) -> html.Div:
-    selects = {
-        name: ui.control(label, dmc.Select(id=f"spca-{name}", data=[], allowDeselect=False, disabled=True))
-        for name, label in _SELECTS.items()
-    }
-    text_format = ui.advanced(ui.controls(*map(selects.pop, _OF_TEXT)), title="Delimiter, decimal mark and encoding")
-    text_format.id = "spca-text-format"  # type: ignore[attr-defined]
-    columns = [
-        picker("skip", "Columns left out", "Or click a column's tag in the table.", values),
-        picker("use", "Columns added", "Numeric columns that were taken for identifiers or labels.", values),
-    ]
-    switches = [
-        html.Div([dmc.Switch(id=f"spca-{name}", label=label, checked=True), ui.help_hover(hint, label)])
-        for name, (label, hint) in _SWITCHES.items()
-    ]
-    done = button("Done", "preview", icon="check", variant="filled", id="spca-preview-done")
-    settings = [
-        ui.controls(*selects.values(), *columns),
-        text_format,
-        html.Div([*switches, done], className="spca-switches"),
-    ]
-    return html.Div(
-        [
-            ui.columns(
-                html.Div(id="spca-rows", className="stack"), html.Div(settings, className="stack"), widths="3 2"
-            ),
-            stores("rows-request"),
-        ],
-        id="spca-preview",
-        hidden=True,
-    )
-
-
-def corrections(values: Values, source: Source, found: Outline) -> dict[str, Values]:
-    """The properties of each control. A select's values are JSON; one that does not apply is disabled, and hidden."""
-    preview = found.preview
-    fault = preview.error.option if preview.error else None
-    is_text = preview.format == "text" or fault in _OF_TEXT
-
-    def select(name: str, labels: dict[Any, str], applies: bool = True, guess: Any = None) -> Values:
-        value = values[name]
-        if value in (None, "auto") and guess is not None:
-            labels = labels | {value: f"Auto: {labels.get(guess, guess)}"}
-        return {
-            "data": [{"value": json.dumps(key), "label": text} for key, text in ({value: value} | labels).items()],
-            "value": json.dumps(value),
-            "disabled": not (source.upload and (applies or name == fault)),
-            "error": name == fault,
-        }
-
-    def automatic(name: str, labels: dict[Any, str], applies: bool, guess: Any) -> Values:
-        return select(name, {None: "Auto"} | labels, applies, guess)
-
-    def marks(name: str, words: dict[str, str], guess: str | None) -> Values:
-        labels = {word: word.capitalize() for word in words.values()}
-        return automatic(name, labels, is_text, words.get(guess or "", guess))
-
-    is_matrix = found.kind == "covariance"
-    scale = source.scaled_by_default if values["scale"] is None else values["scale"]
-    return {
-        "sheet": automatic("sheet", {name: name for name in preview.sheets}, bool(preview.sheets), preview.sheet),
-        "kind": select("kind", {"auto": "Auto"} | _KINDS, guess=found.kind),
-        "header": automatic("header", {True: "Yes", False: "No"}, True, preview.header),
-        "transpose": select("transpose", {False: "Columns", True: "Rows"}),
-        "missing": select("missing", {"mean": "Fill with mean", "drop": "Drop the row"}, not is_matrix),
-        "delimiter": marks("delimiter", _DELIMITERS, preview.delimiter),
-        "decimal": marks("decimal", _DECIMALS, preview.decimal),
-        "encoding": automatic("encoding", _ENCODINGS, is_text, preview.encoding),
-        **{
-            name: {"data": values[name], "value": values[name], "disabled": not source.upload}
-            for name in ("use", "skip")
-        },
-        "text-format": {"open": fault in _OF_TEXT or any(values[name] for name in _OF_TEXT)},
-        "center": {"checked": values["center"] and not is_matrix, "disabled": is_matrix},
-        "scale": {"checked": scale and not is_matrix, "disabled": is_matrix},
-    }
+    parts = ui.columns(html.Div(id="spca-rows", className="stack"), correction_controls(values), widths="3 2")
+    return html.Div([parts, stores("rows-request")], id="spca-preview", hidden=True)
 
 
 def _heading(column: Column, editable: bool) -> html.Th:
@@ -144,7 +38,7 @@ def _first_rows(preview: Preview, editable: bool) -> html.Div:
         head.append(html.Th(f"and {more:,} more", scope="col"))
     rows = [html.Tr([html.Td(cell) for cell in row[:_SHOWN_COLUMNS]]) for row in preview.rows]
     table = html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="spca-table spca-first-rows")
-    return html.Div(table, className="scroll-x spca-frame", tabIndex=0, role="region", **aria(label="The first rows"))
+    return framed(table, "The first rows")
 
 
 @callback(Output("spca-rows", "children"), Input("spca-rows-request", "data"), prevent_initial_call=True)
@@ -163,7 +57,3 @@ def rows(request: Values) -> list[Any]:
         html.Ul([html.Li(note) for note in notes], className="spca-notes") if notes else None,
         html.P(f"{Limits.from_environment().summary} can be uploaded.", className="muted"),
     ]
-
-
-report_changes(*_SELECTS)
-report_changes(*_SWITCHES, prop="checked")

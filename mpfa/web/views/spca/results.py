@@ -1,32 +1,25 @@
-"""What the page computes, cached. Only slow functions of a large table load it; the rest work from small results."""
+"""What the page computes, cached. Only cached functions load the table; callbacks work from their small results."""
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from mpfa.arrays import Array
 from mpfa.engine import Front, Survey, TraceSettings, build_front
+from mpfa.errors import InputError
 from mpfa.figures.marks import Trace
 from mpfa.figures.sparse_curve import sparse_backdrops, sparse_curves, sparse_view
 from mpfa.figures.theme import Figure
 from mpfa.figures.view import View
 from mpfa.spca import Choice, SparsePCA, sparse_pca
 from mpfa.spca.examples import EXAMPLES
-from mpfa.spca.preparation import prepared_samples
+from mpfa.spca.goals import GOALS
+from mpfa.spca.measures import StandIn
 from mpfa.spca.validation import CrossValidation, Stability
 from mpfa.tables import Column, Preview, Table, preview_table
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress
-from mpfa.web.views.spca.link import Analysis, Source
+from mpfa.web.serving.storage import Unavailable
+from mpfa.web.views.spca.link import Analysis, Source, Values, analysis_of
 
 PREVIEW_ROWS = 5
-MOST_DOTS = 2000
-
-_QUICK_BYTES = 100_000
-_QUICK_CELLS = 200_000
-_QUICK_VARIABLES = 128
-_LONG_PROOFS = range(21, 31)
-"""With this many variables every size is proven, which takes seconds on a made-up matrix such as a projection."""
 
 
 @dataclass(frozen=True)
@@ -38,23 +31,6 @@ class Outline:
     shape: tuple[int, ...] = (0, 0)
     kind: str | None = None
     labels: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Dots:
-    """The samples that are drawn: all, or a seeded draw from many. `values` holds only the variables in `columns`."""
-
-    values: Array
-    columns: dict[str, int]
-    names: list[str]
-    labels: dict[str, list[str]]
-
-    def scores(self, *choices: Choice) -> Array:
-        weights = np.zeros((len(self.columns), len(choices)))
-        for component, choice in enumerate(choices):
-            for name, loading in choice.named_loadings.items():
-                weights[self.columns[name], component] = loading
-        return self.values @ weights
 
 
 @cached()
@@ -80,7 +56,7 @@ def _table(source: Source) -> Table:
     return preview.table
 
 
-@cached(slow=lambda source: source.upload is not None and source.upload.size > _QUICK_BYTES)
+@cached()
 def outline(source: Source) -> Outline:
     preview = _read(source)
     if (table := preview.table) is None:
@@ -88,29 +64,20 @@ def outline(source: Source) -> Outline:
     return Outline(replace(preview, table=None), table.summary, table.values.shape, table.kind, tuple(table.labels))
 
 
-def _is_large(analysis: Analysis, *_: object) -> bool:
-    rows, columns = outline(analysis.source).shape
-    return rows * columns > _QUICK_CELLS
-
-
-def _is_hard(analysis: Analysis, *_: object) -> bool:
-    table = outline(analysis.source)
-    variables = table.shape[1]
-    long_proof = table.kind == "covariance" and variables in _LONG_PROOFS
-    return _is_large(analysis) or variables > _QUICK_VARIABLES or long_proof
-
-
-@cached(slow=_is_hard)
+@cached()
 def analysed(analysis: Analysis) -> SparsePCA:
     """The choices, without the table."""
     force_in, rule_out = analysis.include, analysis.exclude
     if analysis.accepted:
-        earlier, size = _with_table(analysis.previous), analysis.accepted[-1].size
+        earlier, size = with_table(analysis.previous), analysis.accepted[-1].size
         return earlier.accept(size, force_in=force_in, rule_out=rule_out, progress=report_progress).with_table(None)
     return sparse_pca(
         _table(analysis.source),
+        goal=analysis.goal,
         center=analysis.center,
         scale=analysis.scale,
+        transform=analysis.transform,
+        fill=analysis.fill,
         max_variables=analysis.largest,
         force_in=force_in,
         rule_out=rule_out,
@@ -118,7 +85,8 @@ def analysed(analysis: Analysis) -> SparsePCA:
     ).with_table(None)
 
 
-def _with_table(analysis: Analysis) -> SparsePCA:
+def with_table(analysis: Analysis) -> SparsePCA:
+    """For cached functions only: it loads the table."""
     return analysed(analysis).with_table(_table(analysis.source))
 
 
@@ -127,38 +95,48 @@ def nearest(result: SparsePCA, size: int | None) -> Choice:
     return result.choice(None if size is None else min(max(size, result.sizes[0]), result.sizes[-1]))
 
 
-@cached(slow=_is_large)
-def dots(analysis: Analysis) -> Dots:
-    result = _with_table(analysis)
-    table, count = result.table, len(result.table.values)
-    rows = np.sort(np.random.default_rng(0).permutation(count)[:MOST_DOTS])
-    used = {name for choice in (*result.earlier, *result.choices) for name in choice.variables}
-    columns = [index for index, name in enumerate(result.variables) if name in used]
-    return Dots(
-        prepared_samples(table, analysis.center, analysis.scale)[rows[:, None], columns],
-        {result.variables[index]: position for position, index in enumerate(columns)},
-        [table.row_names[row] if table.row_names else f"Sample {row + 1}" for row in rows],
-        {name: [levels[row] for row in rows] for name, levels in table.labels.items()},
-    )
+@cached()
+def every_goal(analysis: Analysis) -> dict[str, SparsePCA | InputError]:
+    """The result of each goal, or why it has none, from one job."""
+    outcomes: dict[str, SparsePCA | InputError] = {}
+    for goal in GOALS:
+        try:
+            outcomes[goal] = analysed(analysis.asking(goal))
+        except Unavailable:
+            raise
+        except InputError as error:
+            outcomes[goal] = error
+    return outcomes
 
 
-@cached(slow=_is_large)
+@cached()
+def stand_ins(analysis: Analysis, size: int) -> tuple[StandIn, ...]:
+    return tuple(with_table(analysis).stand_ins(size))
+
+
+@cached()
+def stand_ins_csv(analysis: Analysis, size: int) -> str:
+    return with_table(analysis).stand_ins_csv(size)
+
+
+@cached()
 def scores_csv(analysis: Analysis, size: int) -> str:
-    return _with_table(analysis).scores_csv(size)
+    return with_table(analysis).scores_csv(size)
 
 
 @cached(slow=True)
 def resampled(analysis: Analysis) -> tuple[CrossValidation, Stability]:
-    result, folds_share = _with_table(analysis), 0.12
+    result, folds_share = with_table(analysis), 0.12
     return (
-        result.cross_validate(progress=lambda done, words: report_progress(folds_share * done, words)),
+        result.held_out
+        or result.cross_validate(progress=lambda done, words: report_progress(folds_share * done, words)),
         result.stability(progress=lambda done, words: report_progress(folds_share + (1 - folds_share) * done, words)),
     )
 
 
 @cached()
 def _surveyed(analysis: Analysis, alpha: float | None) -> Survey:
-    return _with_table(analysis).survey(alpha, report_progress)
+    return with_table(analysis).survey(alpha, report_progress)
 
 
 @cached()
@@ -168,7 +146,7 @@ def _traced(analysis: Analysis, alpha: float | None, settings: TraceSettings) ->
     return build_front(found, settings)
 
 
-@cached(slow=_is_hard)
+@cached()
 def curve_backdrops(analysis: Analysis, alpha: float | None) -> tuple[View, tuple[Figure, Figure]]:
     """The true curve is the survey's, so the fewest anchors will do."""
     result, front = analysed(analysis), _traced(analysis, alpha, TraceSettings(2))
@@ -184,8 +162,15 @@ class Curve:
     notes: tuple[str, ...]
 
 
-@cached(slow=lambda analysis, *_: _is_large(analysis) or outline(analysis.source).shape[1] > 1000)
+@cached()
 def curve(analysis: Analysis, alpha: float | None, anchors: int, scheme: str) -> Curve:
     view = curve_backdrops(analysis, alpha)[0]
     front = _traced(analysis, alpha, TraceSettings(anchors, scheme=scheme).for_anchors()).with_scheme(scheme)
     return Curve(sparse_curves(analysed(analysis), front, view), front.estimated_error, front.cost.solves, front.notes)
+
+
+def selected(values: Values) -> tuple[Analysis, SparsePCA, Choice]:
+    """What a request is about: its analysis, the result of that, and the selected choice."""
+    analysis = analysis_of(values)
+    result = analysed(analysis)
+    return analysis, result, nearest(result, values["k"] or result.suggest(values["r2"]).size)

@@ -1,21 +1,28 @@
 """The card that picks the table: an example or an upload, with what was understood of it."""
 
+import json
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import Input, Output, callback, html
 
 from mpfa.spca.examples import EXAMPLES
+from mpfa.tables import Remedy
 from mpfa.tables.table import quoted
 from mpfa.web.serving.uploads import delete_upload
 from mpfa.web.views import components as ui
 from mpfa.web.views.callbacks import computed, status
-from mpfa.web.views.spca.link import Source, Values, checked, source_of
+from mpfa.web.views.spca.corrections import corrections
+from mpfa.web.views.spca.link import Source, Values, checked, remedied, source_of
 from mpfa.web.views.spca.parts import aria, button, report_changes, stores
-from mpfa.web.views.spca.preview import corrections, preview_panel
+from mpfa.web.views.spca.preview import preview_panel
 from mpfa.web.views.spca.results import Outline, outline
 
 EXAMPLE_OPTIONS = ui.options({name: example.title for name, example in EXAMPLES.items()})
+
+
+def table_drop_zone() -> html.Div:
+    return ui.drop_zone("spca-file", "CSV, Excel, Parquet, Feather, SPSS, Stata, SAS, JSON, ARFF, GCT and more")
 
 
 def source_card(values: Values) -> html.Section:
@@ -23,13 +30,13 @@ def source_card(values: Values) -> html.Section:
     toggle = aria(expanded="false", controls="spca-preview")
     small = {"variant": "subtle", "size": "compact-sm"}
     links = [
+        button("", "undo", icon="reset", id="spca-undo", display="none", **small),
         button("Preview and settings", "preview", icon="table", id="spca-preview-toggle", **small, **toggle),
         button("Delete upload", "delete", icon="trash", id="spca-delete", display="none", **small),
     ]
-    about = html.Div([html.P(id="spca-summary"), html.Div(links, className="spca-links")], className="spca-about")
     return ui.card(
         html.Div(
-            [ui.control("Data", select), about, ui.drop_zone("spca-file", "CSV, Excel and more")],
+            [ui.control("Data", select), html.P(id="spca-summary"), html.Div(links, className="spca-links")],
             className="spca-source",
         ),
         html.Div(id="spca-deleted"),
@@ -41,13 +48,18 @@ def source_card(values: Values) -> html.Section:
     )
 
 
-def _refusal(source: Source, found: Outline) -> Any:
+def _refusal(values: Values, source: Source, found: Outline) -> Any:
     error = found.preview.error
     if error is None:
         return None
     box = ui.alert([f"{source.title}: {error}", "The last result stays below."], "error")
-    if box and error.column is not None:
-        box.children.append(button(f"Leave out {quoted(error.column)}", "skip", error.column))
+    assert box is not None
+    remedies = [error.remedy] if error.remedy else []
+    if error.column is not None and not any("exclude" in remedy.options for remedy in remedies):
+        remedies.append(Remedy(f"Leave out {quoted(error.column)}", {"exclude": [error.column]}))
+    for remedy in remedies:
+        if changes := remedied(values, remedy):
+            box.children.append(button(remedy.label, "mend", json.dumps({"label": remedy.label, "changes": changes})))
     return box
 
 
@@ -70,10 +82,10 @@ def read(request: Values) -> tuple[Values, str, Any]:
     reading = {
         "request": request,
         "ok": error is None,
-        "hopeless": error is not None and not (error.option or found.preview.rows),
+        "hopeless": error is not None and not (error.option or error.remedy or found.preview.rows),
         "corrections": corrections(values, source, found),
     }
-    return reading, summary, _refusal(source, found)
+    return reading, summary, _refusal(values, source, found)
 
 
 @callback(Output("spca-deletion", "data"), Input("spca-delete-request", "data"), prevent_initial_call=True)

@@ -9,9 +9,9 @@ from mpfa.figures.trust import held_out_figure, stability_figure
 from mpfa.spca import Choice, SparsePCA
 from mpfa.tables.table import counted
 from mpfa.web.views import components as ui
-from mpfa.web.views.spca.link import Analysis, Values, analysis_of
+from mpfa.web.views.spca.link import Analysis, Values
 from mpfa.web.views.spca.parts import answers, button, report_changes, section, view
-from mpfa.web.views.spca.results import analysed, nearest, resampled
+from mpfa.web.views.spca.results import resampled, selected
 
 QUESTIONS = ("Does it hold on new samples?", "Is the same set chosen again?")
 
@@ -21,7 +21,7 @@ def trust_tab() -> html.Div:
         html.H2("Can you trust this choice?"),
         html.P(
             "Variables can look good by luck. Two checks repeat the whole search on parts of your table: one measures "
-            "the variance kept in samples that were held out, and one counts how often each variable is chosen again.",
+            "what is kept in samples that were held out, and one counts how often each variable is chosen again.",
             className="muted",
         ),
         button("Run the checks", "trust", icon="play", id="spca-run-checks", variant="filled", size="sm"),
@@ -30,7 +30,7 @@ def trust_tab() -> html.Div:
         section(
             QUESTIONS[0],
             html.P(id="spca-held-out-words", className="spca-finding"),
-            ui.graph("spca-held-out", "Variance in unseen and in fitted samples, by size"),
+            ui.graph("spca-held-out", "What is kept in unseen and in fitted samples, by size"),
             hint="Cross-validation: the scaling and the variables are fitted on four fifths of the samples and tried "
             "on the rest, five times over. The band is one standard error. A wide gap between the lines means luck.",
         ),
@@ -53,10 +53,10 @@ def findings(analysis: Analysis, result: SparsePCA, choice: Choice) -> tuple[tup
     """The words and the chart that answer each of the `QUESTIONS`."""
     validation, stability = resampled(analysis)
     held_out = validation.sentence(choice)
-    if (enough := validation.sufficient_size) < result.sizes[-1]:
-        held_out += f" On unseen samples, keeping more than {counted(enough, 'variable')} brings no clear gain."
+    if (enough := validation.sufficient_size) < validation.sizes[-1]:
+        held_out += f" On held-out rows, keeping more than {counted(enough, 'variable')} brings no clear gain."
     return (
-        (held_out, held_out_figure(validation, result.total_variance, choice.size)),
+        (held_out, held_out_figure(validation, result, choice.size)),
         (stability.sentence(choice), stability_figure(stability, choice)),
     )
 
@@ -71,13 +71,12 @@ def findings(analysis: Analysis, result: SparsePCA, choice: Choice) -> tuple[tup
     Output("spca-stability", "figure"),
 )
 def show(values: Values) -> tuple[Any, ...] | str:
-    analysis = analysis_of(values)
-    result = analysed(analysis)
+    analysis, result, choice = selected(values)
     if obstacle := result.resampling_obstacle:
         return obstacle
     if not values["trust"]:
         return False, True, *[no_update] * 4
-    held_out, stability = findings(analysis, result, nearest(result, values["k"]))
+    held_out, stability = findings(analysis, result, choice)
     return True, False, *held_out, *stability
 
 

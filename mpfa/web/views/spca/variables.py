@@ -10,7 +10,7 @@ from mpfa.spca import Choice, SparsePCA
 from mpfa.web.views import components as ui
 from mpfa.web.views.spca.link import Values, analysis_of
 from mpfa.web.views.spca.parts import answers, button, report_changes, section, stores, view
-from mpfa.web.views.spca.results import analysed, nearest
+from mpfa.web.views.spca.results import analysed, selected
 
 
 def _number(field: str, name: str, pattern: str, hint: str) -> Values:
@@ -40,18 +40,24 @@ def variables_tab() -> html.Div:
         style={"height": None},
     )
     chart = ui.graph("spca-map", "Each variable's loading at each number of variables", zooms=True)
+    signs = html.P(
+        "The map keeps one sign across sizes, which at this size is the opposite of the bars'. A summary and its "
+        "negative are the same.",
+        id="spca-reversed",
+        className="muted",
+    )
     return ui.columns(
         section(
             "When each variable enters",
-            view("map", chart, html.P(id="spca-map-caption", className="muted"), stores("map-figure")),
+            view("map", chart, html.P(id="spca-map-caption", className="muted"), signs, stores("map-figure")),
             hint="Each column is one choice, and a coloured cell means that the variable is in it. A long unbroken row "
             "is a variable that stays useful however many you keep. Click a column to choose it.",
         ),
         section(
             "The variables kept",
             view("table", html.Div(grid, className="spca-grid")),
-            hint="Click a heading to sort. Part is the squared loading, and Enters the smallest size that keeps the "
-            "variable.",
+            hint="Click a heading to sort. The squared loadings add up to 100%, and Enters is the smallest size that "
+            "keeps the variable.",
             actions=button("CSV", "download", "loadings", icon="download"),
         ),
         widths="3 2",
@@ -79,8 +85,8 @@ def show_map(values: Values) -> tuple[Any, ...]:
 
 @answers("table", Output("spca-grid", "rowData"))
 def show_table(values: Values) -> tuple[Any, ...]:
-    result = analysed(analysis_of(values))
-    return (loading_rows(result, nearest(result, values["k"])),)
+    _, result, choice = selected(values)
+    return (loading_rows(result, choice),)
 
 
 report_changes("map-figure", prop="data")

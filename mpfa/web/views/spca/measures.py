@@ -1,0 +1,41 @@
+"""The three measures of a choice, one for each goal, as the page and the report word them."""
+
+from typing import NamedTuple
+
+from mpfa.figures.choices import MEASURE_NAMES
+from mpfa.spca import Choice
+from mpfa.spca.wording import percent
+
+NAMES = MEASURE_NAMES
+MEANINGS = {
+    "variance": "The variance of this summary, as a share of the index's. Variables that repeat each other score high.",
+    "scores": "How closely this summary follows the index from sample to sample (R²).",
+    "table": "How much of the whole table can be predicted from the variables kept (R²).",
+}
+ABOUT_BASES = (
+    "Held out: judged on samples that played no part in the choice. Inflated: with so few samples, any variables would "
+    "reach much of this by chance."
+)
+
+_MUCH_BY_CHANCE = 0.15
+"""An R² is marked as inflated when as many unrelated variables would reach this."""
+
+
+class Measure(NamedTuple):
+    """`basis` is "held-out" for a held-out figure, "inflated" for one that chance inflates, and otherwise empty."""
+
+    share: float
+    text: str
+    basis: str
+
+
+def measures(choice: Choice) -> dict[str, Measure]:
+    """By goal. The choice's own is the figure that its sentence headlines."""
+    shares = {"variance": choice.share_of_leading, "scores": choice.index_r2, "table": choice.table_r2}
+    bases = dict.fromkeys(shares, "")
+    if choice.chance_r2 > _MUCH_BY_CHANCE:
+        # The loadings of a `variance` choice are not fitted to the index, so chance does not help them to match it.
+        bases |= dict.fromkeys(["table"] if choice.goal == "variance" else ["scores", "table"], "inflated")
+    if choice.overfitted and choice.held_out_r2 is not None:
+        shares[choice.goal], bases[choice.goal] = max(choice.held_out_r2, 0), "held-out"
+    return {goal: Measure(round(share, 4), percent(share), bases[goal]) for goal, share in shares.items()}
