@@ -4,10 +4,16 @@ PYTHON ?= $(shell for name in python3 python3.14 python3.13 python3.12 python3.1
 	$$name -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null && echo $$name && break; done)
 BIN := .venv/bin
 
-.PHONY: run test lint bench browser redis
+.PHONY: run quick test lint bench browser redis
 
 run: .venv/has-base
 	$(BIN)/mpfa serve $(ARGS)
+
+# Under a minute: the engine without its slow tests, the figures, and the docstrings' examples of every public name.
+QUICK := tests/geometry tests/interpolation tests/engine tests/figures tests/test_architecture.py tests/test_docstrings.py
+
+quick: .venv/has-dev
+	$(BIN)/pytest -q -m "not slow" $(QUICK) $(ARGS)
 
 test: .venv/has-dev browser redis
 	$(BIN)/pytest $(ARGS)

@@ -149,7 +149,7 @@ def _exported(name: str, values: Values) -> tuple[str, str]:
     if name == "table":
         return "table-1", export.table_csv(_rows(values))
     if name == "picture":
-        return f"three-schemes-{values['picture']}", export.picture_csv(views.picture_front(values["picture"]))
+        return f"schemes-{values['picture']}", export.picture_csv(views.picture_front(values["picture"]))
     subject, settings = views.studied(values)
     stem = f"{subject.name}-{settings.method}-error-{name}"
     if name == "along":
@@ -187,8 +187,8 @@ clientside_callback(
 # The browser looks for the address's anchor before Dash has built the page. The table's height is known by now.
 clientside_callback(
     """() => {
-        if (location.hash !== "#convergence") return;
-        history.replaceState(history.state, "", location.pathname + location.search);
+        if (!location.hash.endsWith("#convergence")) return;
+        history.replaceState(history.state, "", location.href.slice(0, -"#convergence".length));
         requestAnimationFrame(() => document.getElementById("convergence").scrollIntoView());
     }""",
     Input("accuracy-findings", "children"),

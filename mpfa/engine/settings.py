@@ -64,7 +64,9 @@ class TraceSettings:
 
     def for_anchors(self) -> "TraceSettings":
         """The plainest settings that give the same anchors. Cache a front under these, and call `with_scheme` on it."""
-        return self if self.tolerance else replace(self, scheme=placing_scheme(self.scheme))
+        if self.tolerance:
+            return self
+        return replace(self, scheme=DEFAULT_SCHEME if self.method == "paper" else placing_scheme(self.scheme))
 
 
 def placing_scheme(scheme: str) -> str:

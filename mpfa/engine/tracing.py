@@ -41,8 +41,8 @@ def trace(
     tolerance : float, optional
         In place of `anchors`, the estimated error to reach: at least 1e-12, and below 1.
     scheme : str, default "hermite"
-        How anchors are joined. The error falls as the spacing to the power 4 for "hermite", and 2 for "geodesic" and
-        "blended".
+        How anchors are joined. The error falls as the spacing to the power 6 for "quintic", 4 for "hermite", and 2 for
+        "geodesic" and "blended".
     method : {"arclength", "paper"}, default "arclength"
         "arclength" follows the whole front, with the parts that are not convex. "paper" minimises ``f1 + mu * f2`` at
         evenly spaced weights, as in [1]_.
@@ -118,7 +118,7 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
             segments = sweep(found, corrector, count, mu_range)
         else:
             segments = place_anchors(found, corrector, count, placing_scheme(scheme), newton)
-        return [segment.with_scheme(scheme) for segment in segments]
+        return [segment.with_scheme(scheme, corrector) for segment in segments]
 
     count = settings.anchors or DEFAULT_ANCHORS
     segments = to_tolerance(solve, scheme, settings.tolerance) if settings.tolerance else solve(count)

@@ -8,6 +8,9 @@ from mpfa.interpolation import SCHEMES
 _COLOURS = (BLUE, VERMILION, GREEN, VIOLET, SKY, MUTED)
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "cross", "star")
 
+SCHEME_ORDER = tuple(sorted(SCHEMES, key=lambda name: SCHEMES[name].order))
+"""The roughest first, as the pages list them."""
+
 
 def _by_place(looks: Sequence[str], scheme: str) -> str:
     return looks[list(SCHEMES).index(scheme) % len(looks)]
@@ -27,5 +30,5 @@ def scheme_title(scheme: str) -> str:
 
 def schemes_in_words() -> str:
     """A sentence on each scheme, the roughest first, for the hint beside a control."""
-    ranked = sorted(SCHEMES.values(), key=lambda scheme: scheme.order)
+    ranked = (SCHEMES[name] for name in SCHEME_ORDER)
     return " ".join(f"{scheme.title} {scheme.summary[0].lower()}{scheme.summary[1:]}" for scheme in ranked)

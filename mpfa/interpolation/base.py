@@ -26,12 +26,17 @@ class Interpolant(ABC):
     """One plain sentence for the pages, which follows the title: "Takes the shortest way ..."."""
     order: ClassVar[int]
     """The error falls as the spacing to this power."""
+    needs_accelerations: ClassVar[bool] = False
+    """If so, the engine works them out: at each point, the second derivative of the curve's `log` from there."""
 
-    def __init__(self, space: Space, parameters: Array, points: Array, velocities: Array) -> None:
+    def __init__(
+        self, space: Space, parameters: Array, points: Array, velocities: Array, accelerations: Array | None = None
+    ) -> None:
         self.space = space
         self.parameters = parameters
         self.points = points
         self.velocities = velocities
+        self.accelerations = accelerations
 
     def __call__(self, parameters: Array) -> Array:
         return self._evaluate(*locate(self.parameters, parameters))

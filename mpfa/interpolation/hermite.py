@@ -30,6 +30,11 @@ class Hermite(Interpolant):
         leaving = self.space.dlog(end, start, self.velocities[intervals])
         return np.stack([self.space.log(end, start), widths * leaving, widths * self.velocities[intervals + 1]], axis=1)
 
+    def _weights(self, shares: Array) -> list[Array]:
+        """The polynomial that multiplies each of the lifted vectors."""
+        rest = 1 - shares
+        return [(1 + 2 * shares) * rest**2, shares * rest**2, -(shares**2) * rest]
+
     @cached_property
     def _all_lifted(self) -> Array:
         return self._lift(np.arange(len(self.points) - 1))
@@ -41,6 +46,5 @@ class Hermite(Interpolant):
             # Keeping them all would more than double the memory that long points take.
             used, rows = np.unique(intervals, return_inverse=True)
             lifted = self._lift(used)[rows]
-        rest = 1 - shares
-        weights = np.stack([(1 + 2 * shares) * rest**2, shares * rest**2, -(shares**2) * rest], axis=2)
+        weights = np.stack(self._weights(shares), axis=2)
         return self.space.exp(self.points[intervals + 1], (weights @ lifted)[:, 0])

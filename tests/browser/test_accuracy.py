@@ -34,9 +34,10 @@ def test_the_page_opens_on_its_results(new_page, server, scheme, assert_accessib
     expect(page.locator("#accuracy-findings")).to_contain_text("The paper gives no weight ranges")
     expect(page.locator("#accuracy-problem2-paper-hermite")).to_contain_text("paper 8.378 × 10−6")
     assert hermite_order(page) == pytest.approx(4, abs=0.2)
-    expect(page.locator("#accuracy-sphere .legendtext", has_text=re.compile("Geodesic|Blended|Hermite"))).to_have_count(
-        3
-    )
+    expect(page.locator("#accuracy-problem3-whole-quintic")).to_contain_text(re.compile(r"\d,\d00× below paper"))
+    expect(
+        page.locator("#accuracy-sphere .legendtext", has_text=re.compile("Geodesic|Blended|Hermite|Quintic"))
+    ).to_have_count(4)
     page.get_by_text("How the error is measured").click()
     expect(page.locator(".prose mjx-container svg").first).to_be_visible()
     expect(page.locator(".formula mjx-container svg")).to_have_count(2)
@@ -75,7 +76,7 @@ def test_a_range_can_be_edited_refused_reloaded_and_reset(page):
 
 def test_every_table_and_chart_exports_what_it_shows(page):
     open_page(page, problem="problem5", method="arclength", n=7)
-    assert len(download(page, "table")) == 18
+    assert len(download(page, "table")) == 24
     for name in ("manifold", "objectives", "time", "along"):
         rows = download(page, name).query("scheme == 'hermite'")
         shown = page.locator(f"#accuracy-{name} .js-plotly-plot").evaluate(

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+import mpfa
 from mpfa.cli import main
 
 
@@ -29,6 +30,20 @@ def test_the_papers_samples_are_even_in_mu(capsys):
     assert result["mu"] == [1, 2, 3, 4, 5]
 
 
+def test_the_seed_reaches_the_search(capsys, monkeypatch):
+    seeds, default_rng = [], np.random.default_rng
+    monkeypatch.setattr(np.random, "default_rng", lambda seed: seeds.append(seed) or default_rng(seed))
+    assert run_json(capsys, "problem2", "--seed", "7", "--scheme", "quintic")["estimated_error"] < 1e-11
+    assert seeds == [7]
+
+
+@pytest.mark.parametrize(("words", "printed"), [("--version", f"mpfa {mpfa.__version__}\n"), ("front -h", "quintic")])
+def test_version_and_help(capsys, words, printed):
+    with pytest.raises(SystemExit, match="0"):
+        main(words.split())
+    assert printed in capsys.readouterr().out
+
+
 def test_the_table_marks_a_break(capsys):
     assert main(["front", "problem6", "--tolerance", "1e-6"]) == 0
     assert capsys.readouterr().out.count("(break)") == 1
@@ -46,6 +61,8 @@ def test_the_table_marks_a_break(capsys):
         ("front problem1 --method paper --mu-range 5", "mu-range"),
         ("front --f1 y --f2 x1 --manifold sphere:2", "y"),
         ("front --f1 x1 --f2 x1 --manifold euclidean:1", "unbounded"),
+        ("front problem1 --seed -1", "seed"),
+        ("front problem1 --scheme cubic", "quintic"),
         ("plot", "plot"),
     ],
 )

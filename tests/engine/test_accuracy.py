@@ -43,7 +43,8 @@ def test_the_measured_error_is_the_distance_to_a_closed_form_curve(scheme):
 def test_the_estimate_is_within_a_factor_of_three(name):
     found = survey(mpfa.get_problem(name))
     for anchors in (6, 20, 120):
-        for scheme in SCHEMES:
+        # With 120 anchors the quintic's error is rounding.
+        for scheme in SCHEMES + ["quintic"] * (anchors < 120):
             front, error = measured(found, anchors=anchors, scheme=scheme)
             assert error / 3 < front.estimated_error < 3 * error
 
@@ -59,13 +60,22 @@ def test_measured_orders(method, scheme, order):
 @pytest.mark.parametrize("name", ["problem2", "problem6", "curved"])
 @pytest.mark.parametrize(
     ("scheme", "tolerance"),
-    [("hermite", 1e-4), ("hermite", 1e-8), ("hermite", 1e-11), ("geodesic", 1e-5), ("blended", 1e-4)],
+    [
+        ("hermite", 1e-4),
+        ("hermite", 1e-8),
+        ("hermite", 1e-11),
+        ("quintic", 1e-11),
+        ("geodesic", 1e-5),
+        ("blended", 1e-4),
+    ],
 )
+@pytest.mark.slow
 def test_a_tolerance_is_met_without_waste(name, scheme, tolerance):
     _, error = measured(survey(mpfa.get_problem(name)), tolerance=tolerance, scheme=scheme)
     assert tolerance / 30 < error < 1.3 * tolerance
 
 
+@pytest.mark.slow
 def test_a_tolerance_out_of_reach_says_so():
     with pytest.raises(mpfa.InputError, match="out of reach.*hermite"):
         mpfa.trace(mpfa.get_problem("problem3"), tolerance=1e-12, scheme="geodesic")

@@ -19,6 +19,7 @@ def inner(samples):
     return zip(samples.points[:-1], samples.mu[:-1], strict=True)
 
 
+@pytest.mark.slow
 def test_sphere_with_autodiff_follows_the_lowest_eigenvector():
     sphere, first, second = manifolds.Sphere(4), symmetric(0, 4), symmetric(1, 4)
     decorate = pymanopt.function.autograd(sphere)
@@ -63,6 +64,7 @@ def test_linear_objectives_follow_the_nearest_point(manifold):
         np.testing.assert_allclose(point, nearest, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_positive_definite_distances_follow_the_geodesic():
     manifold, first, second = manifolds.SymmetricPositiveDefinite(3), symmetric(5, 3), symmetric(6, 3)
     objectives = [
@@ -83,6 +85,7 @@ def test_positive_definite_distances_follow_the_geodesic():
     )
 
 
+@pytest.mark.slow
 def test_two_sparse_components_on_stiefel():
     """At mu = 0 every rotation of the two leading components is a minimum, and the front starts at the sparsest."""
     data = np.random.default_rng(7).standard_normal((8, 4))

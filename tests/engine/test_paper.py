@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pytest
 
@@ -8,15 +6,16 @@ from mpfa.engine import TraceSettings, build_front, measure_errors, survey
 from mpfa.engine.model.cost import Tally
 from mpfa.engine.search.descent import descend
 from mpfa.engine.search.scalarization import WeightedSum
+from tests.engine.reference_errors import REFERENCE_ERRORS
 
 SIX = [f"problem{number}" for number in range(1, 7)]
 
 
 @pytest.mark.parametrize("name", SIX)
-def test_errors_match_the_independent_values(name, shared_data):
-    expected = json.loads(shared_data("interpolation_errors.json").read_text())[name]
+def test_errors_match_the_independent_values(name):
+    mu_range, expected = REFERENCE_ERRORS[name]
     found = survey(mpfa.get_problem(name))
-    front = build_front(found, TraceSettings(anchors=50, method="paper", mu_range=expected.pop("mu_range")))
+    front = build_front(found, TraceSettings(anchors=50, method="paper", mu_range=mu_range))
     for scheme, error in expected.items():
         joined = front.with_scheme(scheme)
         assert measure_errors(found, joined).on_manifold.max() == pytest.approx(error, rel=0.02)

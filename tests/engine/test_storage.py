@@ -11,7 +11,17 @@ VERSION_1 = Path(__file__).with_name("front-version-1.npz")
 
 
 @pytest.mark.parametrize("with_problem", [True, False])
-@pytest.mark.parametrize("settings", [{}, {"method": "paper"}, {"scheme": "blended", "anchors": 12}], ids=str)
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"method": "paper"},
+        {"scheme": "blended", "anchors": 12},
+        {"scheme": "quintic"},
+        {"scheme": "quintic", "method": "paper"},
+    ],
+    ids=str,
+)
 def test_a_saved_front_opens_whole(tmp_path, settings, with_problem):
     problem = mpfa.get_problem("problem6")
     front = mpfa.trace(problem, **settings)
@@ -38,6 +48,23 @@ def test_a_version_1_file_opens():
     np.testing.assert_allclose(samples.points, samples.objectives, atol=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("name", "settings"), [("problem6", {}), ("problem6-paper", {"method": "paper", "scheme": "blended"})]
+)
+def test_version_1_files_open_whole_and_match_todays_fronts(name, settings):
+    """The first release wrote these files."""
+    problem, file = mpfa.get_problem("problem6"), Path(__file__).with_name(f"{name}-version-1.npz")
+    old, new = mpfa.Front.load(file), mpfa.trace(problem, anchors=12, **settings)
+    assert (old.method, old.scheme, old.mu_range, old.notes) == (new.method, new.scheme, new.mu_range, new.notes)
+    assert old.estimated_error == pytest.approx(new.estimated_error, rel=1e-4)
+    np.testing.assert_allclose(old.sample(99).points, new.sample(99).points, atol=1e-6)
+    np.testing.assert_allclose(old.reference().objectives, new.reference().objectives, atol=1e-5)
+    assert [branch.ends for branch in old.branches] == [branch.ends for branch in new.branches]
+    assert (len(old.folds), len(old.gaps), len(old.jumps), len(old.dominated())) == (1, 1, 1, len(new.dominated()))
+    quintic = mpfa.Front.load(file, problem).with_scheme("quintic")
+    assert quintic.estimated_error == pytest.approx(new.with_scheme("quintic").estimated_error, rel=1e-3)
+
+
 def archive(**arrays):
     stream = io.BytesIO()
     np.savez(stream, **arrays)
@@ -50,7 +77,7 @@ def archive(**arrays):
         (io.BytesIO(b"f1,f2\n1,2\n"), "not a saved front"),
         (io.BytesIO(VERSION_1.read_bytes()[:3000]), "damaged"),
         (archive(header=np.array([{}], dtype=object)), "not a saved front"),
-        (archive(header=np.frombuffer(json.dumps({"format": "mpfa-front", "version": 2}).encode(), "u1")), "newer"),
+        (archive(header=np.frombuffer(json.dumps({"format": "mpfa-front", "version": 3}).encode(), "u1")), "newer"),
         ("no-such-file.npz", "Cannot read"),
     ],
 )

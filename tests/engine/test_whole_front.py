@@ -26,11 +26,13 @@ def test_built_in_problems_match_brute_force(name):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_random_polynomials_match_brute_force(seed):
     assert_whole(random_problem(seed))
 
 
 @pytest.mark.parametrize("seed", range(6, 9))
+@pytest.mark.slow
 def test_so_do_the_same_polynomials_as_plain_python_functions(seed):
     problem = random_problem(seed)
     objectives = [
@@ -40,6 +42,7 @@ def test_so_do_the_same_polynomials_as_plain_python_functions(seed):
     assert_whole(mpfa.Problem(problem.manifold, *objectives), brute_force_front(problem.values, problem.geometry.size))
 
 
+@pytest.mark.slow
 def test_the_brute_force_comparison_sees_what_a_weighted_sum_misses():
     problem = mpfa.get_problem("problem3")
     swept = mpfa.trace(problem, method="paper", mu_range=(0, 50), anchors=500).sample(2000).objectives
@@ -64,6 +67,7 @@ def test_the_brute_force_comparison_sees_what_a_weighted_sum_misses():
         pytest.param(("100(x2 - x1^2)^2 + (1 - x1)^2", "(x1 + 1)^2 + x2^2", "euclidean:2"), id="Rosenbrock"),
     ],
 )
+@pytest.mark.slow
 def test_degenerate_problems_give_one_unbroken_front(formulas):
     assert assert_whole(mpfa.formula_problem(*formulas)).gaps == ()
 
@@ -146,7 +150,7 @@ def test_samples_are_even_and_stationary(name):
 
 @pytest.mark.parametrize("count", [1, 2, 3, 17])
 @pytest.mark.parametrize("method", ["arclength", "paper"])
-@pytest.mark.parametrize("scheme", ["hermite", "geodesic", "blended"])
+@pytest.mark.parametrize("scheme", ["hermite", "geodesic", "blended", "quintic"])
 def test_the_fewest_anchors_and_samples(count, method, scheme):
     front = mpfa.trace(mpfa.get_problem("problem6"), anchors=2, method=method, scheme=scheme)
     np.testing.assert_allclose(np.linalg.norm(front.sample(count).points, axis=1), np.ones(count))

@@ -91,3 +91,17 @@ def test_the_global_random_state_is_left_alone():
 def test_unusable_manifolds_are_refused(manifold):
     with pytest.raises(InputError):
         geometry_of(manifold)
+
+
+@pytest.mark.parametrize("manifold", [manifolds.Sphere(4), manifolds.Euclidean(3), manifolds.Stiefel(3, 2)], ids=str)
+def test_converted_derivatives_are_those_along_geodesics(manifold):
+    """For f = b.x + x'Ax / 2. The polar retraction is of second order, so it serves as a geodesic here."""
+    geometry, generator = geometry_of(manifold), np.random.default_rng(1)
+    point, slope = geometry.random_points(generator, 1), generator.standard_normal(geometry.size)
+    matrix = np.cov(generator.standard_normal((geometry.size, 9)))
+    basis, direction = geometry.basis(point), generator.standard_normal(geometry.dimension)
+    gradient, hessian = geometry.to_riemannian(point, basis, (slope + point @ matrix)[None], matrix[None, None])
+    line = geometry.exp(point, 1e-4 * np.array([[-1], [0], [1]]) * (direction @ basis[0]))
+    before, here, after = line @ slope + np.vecdot(line, line @ matrix) / 2
+    assert gradient[0, 0] @ direction == pytest.approx((after - before) / 2e-4, rel=1e-5)
+    assert direction @ hessian[0, 0] @ direction == pytest.approx((before - 2 * here + after) / 1e-8, rel=1e-4)

@@ -18,7 +18,10 @@ def error(manifold, scheme, count):
     times, fine = np.linspace(0, 1, count), np.linspace(0, 1, 101)
     points = curve(times)
     velocities = (geometry.log(points, curve(times + 1e-5)) - geometry.log(points, curve(times - 1e-5))) / 2e-5
-    return geometry.dist(curve(fine), SCHEMES[scheme](geometry, times, points, velocities)(fine)).max()
+    near = [geometry.log(points, curve(times + 0.005 * offset)) for offset in (-2, -1, 1, 2)]
+    accelerations = (16 * (near[1] + near[2]) - near[0] - near[3]) / (12 * 0.005**2)
+    interpolant = SCHEMES[scheme](geometry, times, points, velocities, accelerations)
+    return geometry.dist(curve(fine), interpolant(fine)).max()
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -29,7 +32,7 @@ def error(manifold, scheme, count):
 )
 def test_measured_order(manifold, scheme):
     order = np.log2(error(manifold, scheme, 12) / error(manifold, scheme, 23))
-    assert order == pytest.approx({"hermite": 4, "geodesic": 2, "blended": 2}[scheme], abs=0.25)
+    assert order == pytest.approx({"hermite": 4, "geodesic": 2, "blended": 2, "quintic": 6}[scheme], rel=1 / 16)
 
 
 @pytest.mark.parametrize("count", [5, 20, 150])
@@ -38,3 +41,13 @@ def test_blended_in_flat_space_is_the_smoothing_spline(count):
     fine = np.linspace(0, count - 1, 777)
     blended = SCHEMES["blended"](geometry_of(manifolds.Euclidean(1)), grid, data, data)
     np.testing.assert_allclose(blended(fine)[:, 0], make_smoothing_spline(grid, data[:, 0], lam=0.1)(fine), atol=1e-11)
+
+
+@pytest.mark.parametrize(("degree", "unknown"), [(5, []), (4, [0]), (4, [1]), (3, [0, 1])])
+def test_quintic_is_exact_for_the_degree_that_its_accelerations_allow(degree, unknown):
+    polynomial = np.polynomial.Polynomial(np.random.default_rng(0).standard_normal(degree + 1))
+    ends, fine = np.array([0.5, 2.0]), np.linspace(0.5, 2, 31)
+    points, velocities, accelerations = (polynomial.deriv(order)(ends)[:, None] for order in range(3))
+    accelerations[unknown] = np.nan
+    quintic = SCHEMES["quintic"](geometry_of(manifolds.Euclidean(1)), ends, points, velocities, accelerations)
+    np.testing.assert_allclose(quintic(fine)[:, 0], polynomial(fine), atol=1e-10)

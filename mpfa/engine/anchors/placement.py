@@ -100,7 +100,7 @@ def place_anchors(survey: Survey, corrector: Corrector, count: int, scheme: str,
         segments, worst = [], 0.0
         for index, part in enumerate(parts):
             edges = densities[index].equal_parts(intervals[index])
-            segments.append(_solve(corrector, part, edges, cuts, tolerance).with_scheme(scheme))
+            segments.append(_solve(corrector, part, edges, cuts, tolerance).with_scheme(scheme, corrector))
             errors = segments[-1].errors()
             densities[index], worst = measured_density(edges, errors, order), max(worst, errors.max())
         if not best or worst < lowest:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mpfa.arrays import Array, batches
+from mpfa.engine.anchors.accelerations import own_arclength, with_accelerations
+from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
 from mpfa.interpolation import SCHEMES, Hermite
 
@@ -31,9 +33,22 @@ class Segment:
         pairs = zip(self.path.pieces(), self.checks.pieces(), strict=True)
         return [replace(self, path=path, checks=checks) for path, checks in pairs]
 
-    def with_scheme(self, scheme: str) -> "Segment":
-        """The same anchors, joined another way."""
-        return self if scheme == self.path.scheme else replace(self, path=replace(self.path, scheme=scheme, table=None))
+    def with_scheme(self, scheme: str, corrector: Corrector) -> "Segment":
+        """The same anchors, joined another way. The corrector is asked only for accelerations that are missing."""
+        if scheme == self.path.scheme:
+            return self
+        joined = replace(self, path=replace(self.path, scheme=scheme, table=None))
+        if SCHEMES[scheme].needs_accelerations and self.path.accelerations is None:
+            return Segment.chain([piece._accelerated(corrector) for piece in joined.pieces()])
+        return joined
+
+    def _accelerated(self, corrector: Corrector) -> "Segment":
+        path = with_accelerations(corrector.on(self.path.model(corrector.problem)), self.path, self.by_weight)
+        if self.by_weight:
+            return replace(self, path=path)
+        parameters = own_arclength(path)
+        moved = np.interp(self.checks.parameters, path.parameters, parameters)
+        return Segment(replace(path, parameters=parameters), replace(self.checks, parameters=moved))
 
     def errors(self) -> Array:
         """The error at each check: in x at the same mu for the paper's method, else across the curve in (x, t)."""

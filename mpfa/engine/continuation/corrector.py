@@ -81,6 +81,16 @@ class Corrector:
         count, width = states.shape
         return batches(count, width * min(width, WORK_ROWS))
 
+    def tangents(self, states: Array, directions: Array) -> Array:
+        """The unit tangent of the curve F = constant through each state, on the side of its direction."""
+        tangents = np.empty_like(states)
+        self.tally.evaluations += len(states)
+        for batch in self._batches(states):
+            local = self.problem.linearize(states[batch, :-1])
+            vectors, _, _ = self._newton(local, states[batch, -1], directions[batch])
+            tangents[batch] = vectors[:, 1]
+        return tangents
+
     def correct(
         self, states: Array, directions: Array, tolerance: float, *, iterations: int = 12, radius: float = 1.0
     ) -> Corrected:

@@ -37,6 +37,8 @@ class Path:
     states: Array
     tangents: Array
     scheme: str = Hermite.name
+    accelerations: Array | None = None
+    """Second derivatives, once a scheme has needed them."""
     models: tuple[Problem, ...] = ()
     """For each piece, the smooth problem whose stationary points it follows. Empty if that is the problem itself."""
     table: ObjectiveTable | None = None
@@ -53,11 +55,13 @@ class Path:
         parameters = [pieces[0].parameters]
         for piece in pieces[1:]:
             parameters.append(parameters[-1][-1] + (piece.parameters - piece.parameters[0]))
+        accelerations = [piece.accelerations for piece in pieces if piece.accelerations is not None]
         return replace(
             pieces[0],
             parameters=np.concatenate(parameters),
             states=np.concatenate([piece.states for piece in pieces]),
             tangents=np.concatenate([piece.tangents for piece in pieces]),
+            accelerations=np.concatenate(accelerations) if accelerations else None,
             models=tuple(model for piece in pieces for model in piece.models),
             table=None,
         )
@@ -79,7 +83,10 @@ class Path:
 
     def nodes(self, rows: slice) -> "Path":
         """The path through some of the nodes."""
-        return Path(self.space, self.parameters[rows], self.states[rows], self.tangents[rows], self.scheme)
+        accelerations = None if self.accelerations is None else self.accelerations[rows]
+        return Path(
+            self.space, self.parameters[rows], self.states[rows], self.tangents[rows], self.scheme, accelerations
+        )
 
     def model(self, problem: Problem) -> Problem:
         """The smooth problem that this piece of `problem`'s curve follows."""
@@ -88,7 +95,10 @@ class Path:
     @cached_property
     def _interpolants(self) -> list[Interpolant]:
         scheme = SCHEMES[self.scheme]
-        return [scheme(self.space, piece.parameters, piece.states, piece.tangents) for piece in self.pieces()]
+        return [
+            scheme(self.space, piece.parameters, piece.states, piece.tangents, piece.accelerations)
+            for piece in self.pieces()
+        ]
 
     def _interpolate(self, parameters: Array) -> Array:
         if not self.corners.size:

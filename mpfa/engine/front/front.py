@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.front import storage
 from mpfa.engine.front.contents import Contents
@@ -19,6 +20,7 @@ from mpfa.engine.model.problem import Problem
 from mpfa.errors import InputError, check_choice, check_count
 from mpfa.geometry import Geometry
 from mpfa.interpolation import SCHEMES
+from mpfa.numerics import numerical_work
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -105,8 +107,12 @@ class Front(Contents):
         parts = max(budget.table_parts, budget.table_rows // len(self._anchor_objectives))
         return [path.tabulated(self.problem, parts) for path in paths]
 
+    @numerical_work
     def with_scheme(self, scheme: str) -> Front:
         """The same anchors joined by another scheme. No point is solved again.
+
+        "quintic" evaluates derivatives beside the anchors, for their accelerations. ``trace(scheme="quintic")`` is
+        more accurate still, as it places the anchors for that scheme.
 
         Parameters
         ----------
@@ -127,7 +133,10 @@ class Front(Contents):
             return self
         if self.problem is None:
             raise InputError("Another scheme needs the objectives. Load the front with Front.load(path, problem=...).")
-        return replace(self, _segments=tuple(segment.with_scheme(scheme) for segment in self._segments))
+        corrector = Corrector(self.problem, self._scaling)
+        segments = tuple(segment.with_scheme(scheme, corrector) for segment in self._segments)
+        cost = self.cost + corrector.tally.cost() if corrector.tally.evaluations else self.cost
+        return replace(self, cost=cost, _segments=segments)
 
     def sample(self, count: int = 200) -> Samples:
         """Points along the front, evenly by length in scaled objectives, or evenly in mu for the paper's method.

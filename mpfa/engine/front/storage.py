@@ -25,8 +25,10 @@ from mpfa.engine.search.hull import Jump
 from mpfa.errors import InputError
 from mpfa.geometry import named_geometry
 from mpfa.geometry.extended import Extended
+from mpfa.interpolation import SCHEMES
 
-_FORMAT, _VERSION = "mpfa-front", 1
+_FORMAT, _VERSION = "mpfa-front", 2
+"""Version 2 added accelerations and corners. A file of version 1 has neither, and is read as it is."""
 _NODES = ("parameters", "states", "tangents")
 _OF_RANGE, _OF_VALUE = 1e-6, 1e-12
 """The shares by which the same objective can differ between machines."""
@@ -36,6 +38,8 @@ File = str | os.PathLike[str] | IO[bytes]
 
 def _pack(prefix: str, path: Path) -> dict[str, Array]:
     arrays = {f"{prefix}.{name}": getattr(path, name) for name in _NODES}
+    if path.accelerations is not None:
+        arrays[f"{prefix}.accelerations"] = path.accelerations
     if path.table is not None:
         arrays |= {f"{prefix}.table.{name}": column for name, column in path.table._asdict().items()}
     return arrays
@@ -97,7 +101,7 @@ def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Proble
 
     def path(prefix: str) -> Path:
         parameters, states, tangents = (arrays[f"{prefix}.{name}"] for name in _NODES)
-        return Path(space, parameters, states, tangents)
+        return Path(space, parameters, states, tangents, accelerations=arrays.get(f"{prefix}.accelerations"))
 
     def tabulated(prefix: str) -> Path:
         table = ObjectiveTable(*(arrays[f"{prefix}.table.{name}"] for name in ObjectiveTable._fields))
@@ -105,6 +109,8 @@ def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Proble
 
     def segment(index: int) -> Segment:
         anchors = replace(tabulated(f"segment{index}"), scheme=header["scheme"])
+        if SCHEMES[anchors.scheme].needs_accelerations and anchors.accelerations is None:
+            raise KeyError("accelerations")
         return Segment(anchors, path(f"checks{index}"), by_weight=header["method"] == "paper")
 
     return Contents(

@@ -1,13 +1,12 @@
-import json
-
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
 from mpfa.engine import TraceSettings
 from mpfa.web.views.accuracy.measurements import TIMED_ANCHORS, errors_along, study, table_row
-from mpfa.web.views.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1, WEIGHT_RANGES
+from mpfa.web.views.accuracy.published import ORDER_ANCHORS, TABLE_1, WEIGHT_RANGES
 from mpfa.web.views.explore.link import OWN, Subject
+from tests.engine.reference_errors import REFERENCE_ERRORS
 
 # The minimiser of -x1 - mu * x2 on the circle is at the angle arctan(mu).
 QUARTER_CIRCLE = Subject(OWN, ("-x1", "-x2", "sphere:2"))
@@ -19,11 +18,11 @@ def geodesic_errors(anchors, low, high):
 
 
 @pytest.mark.parametrize("problem", TABLE_1)
-def test_a_row_agrees_with_the_independent_figures(problem, shared_data):
-    expected = json.loads(shared_data("interpolation_errors.json").read_text())[problem]
+def test_a_row_agrees_with_the_independent_figures(problem):
+    mu_range, expected = REFERENCE_ERRORS[problem]
     row = table_row(problem, WEIGHT_RANGES[problem])
-    assert row.mu_range == tuple(expected["mu_range"])
-    assert row.by_weights == pytest.approx({scheme: expected[scheme] for scheme in SCHEME_ORDER}, rel=0.02)
+    assert row.mu_range == mu_range
+    assert {scheme: row.by_weights[scheme] for scheme in expected} == pytest.approx(expected, rel=0.02)
 
 
 def test_only_problem_2_on_its_range_matches_the_published_row():

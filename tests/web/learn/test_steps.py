@@ -80,8 +80,9 @@ def test_the_guess_helps_and_newton_ends_on_the_lowest_point():
         assert bowls(points[-1]) @ [1, mu] <= (bowls(FINE) @ [1, mu]).min() + 1e-9
 
 
-def test_hermite_is_closest_for_every_number_of_anchors():
+def test_a_higher_order_is_closer_for_every_number_of_anchors():
     by_name = {trace["name"]: rows(trace)[:, 1] for trace in STEPS["joining"].film().charts[1].figure["data"]}
+    assert (by_name["Quintic"] < by_name["Hermite"]).all()
     assert (by_name["Hermite"] < np.minimum(by_name["Geodesic"], by_name["Blended"])).all()
 
 

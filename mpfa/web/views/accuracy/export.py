@@ -9,8 +9,9 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine import Anchors, Errors, Front, Samples
 from mpfa.figures.curves import SAMPLES, Drawn, drawn
+from mpfa.figures.schemes import SCHEME_ORDER
 from mpfa.web.views.accuracy.measurements import TIMED_ANCHORS, Study, TableRow
-from mpfa.web.views.accuracy.published import ORDER_ANCHORS, SCHEME_ORDER, TABLE_1
+from mpfa.web.views.accuracy.published import ORDER_ANCHORS, TABLE_1
 
 
 def _csv(parts: Sequence[Mapping[str, object]]) -> str:
@@ -32,7 +33,7 @@ def table_csv(rows: Sequence[TableRow]) -> str:
                 "mu_low": row.mu_range[0],
                 "mu_high": row.mu_range[1],
                 "share_of_front": row.covered,
-                "published_error": [TABLE_1[row.problem][scheme] for scheme in SCHEME_ORDER],
+                "published_error": [TABLE_1[row.problem].get(scheme) for scheme in SCHEME_ORDER],
                 "paper_method_error": [row.by_weights[scheme] for scheme in SCHEME_ORDER],
                 "whole_front_error": [row.whole_front[scheme] for scheme in SCHEME_ORDER],
             }

@@ -15,7 +15,7 @@ from mpfa.web.views import components as ui
 from mpfa.web.views.accuracy.link import FORMULA_FIELDS, Values
 from mpfa.web.views.accuracy.measurements import TIMED_RUNS
 from mpfa.web.views.accuracy.published import PICTURE_ANCHORS, REFERENCE_SOLVES, TABLE_ANCHORS
-from mpfa.web.views.accuracy.table import table, weight_input
+from mpfa.web.views.accuracy.table import scheme_style, table, weight_input
 from mpfa.web.views.callbacks import status
 from mpfa.web.views.explore.link import MOST_ANCHORS, OWN, explore_address
 from mpfa.web.views.explore.words import scientific
@@ -34,6 +34,9 @@ The whole-front method has no evenly spaced weights to compare at. Its error is 
 {REFERENCE_SOLVES:,} points of its curve to the true curve, in the point and its weight together. That is a distance
 across the path, where the paper's also counts being early or late along it, so the two are close kin but not the same
 measure.
+
+The whole-front method needs no range of weights, and puts its anchors at the bends. Quintic is our own addition, and is
+compared with the paper's Hermite figures. It places its own anchors, where the other three share theirs.
 
 The published figures are from Table 1 of the paper by Liu, Absil and Chen that introduced MPFA.
 """
@@ -164,15 +167,15 @@ def _picture_card(values: Values) -> html.Section:
     ]
     sphere = ui.graph(
         "accuracy-sphere",
-        "The three schemes and the true path on the sphere",
+        "Each scheme's curve and the true path on the sphere",
         height="clamp(20rem, min(62vh, 92vw), 40rem)",
     )
     return ui.card(
         status("accuracy-picture"),
         ui.columns(sphere, html.Div(side, className="stack accuracy-side"), widths="3 2"),
-        title=f"Three schemes, {PICTURE_ANCHORS} anchors",
+        title=f"All schemes, {PICTURE_ANCHORS} anchors",
         hint="So few anchors make the differences plain. The dotted line is the true path. Drag to turn the sphere.",
-        actions=[_explore_link("accuracy-picture-explore", explore_address()), _export("picture", "the three curves")],
+        actions=[_explore_link("accuracy-picture-explore", explore_address()), _export("picture", "the curves")],
     )
 
 
@@ -180,7 +183,7 @@ def scheme_list(errors: Mapping[str, float]) -> list[html.Div]:
     return [
         html.Div(
             [html.H3([scheme_title(scheme), html.Span(f"error {scientific(error)}")]), html.P(SCHEMES[scheme].summary)],
-            className=scheme,
+            style=scheme_style(scheme),
         )
         for scheme, error in errors.items()
     ]

@@ -9,14 +9,15 @@ from functools import partial
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine import ERROR_FLOOR, Errors, Front, Survey, TraceSettings, build_front, fitted_order, measure_errors
+from mpfa.engine import ERROR_FLOOR, Errors, Front, TraceSettings, build_front, fitted_order, measure_errors
 from mpfa.figures.curves import skipped
+from mpfa.figures.schemes import SCHEME_ORDER
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress
 from mpfa.web.views.accuracy.published import (
     ORDER_ANCHORS,
+    PUBLISHED_SCHEMES,
     REFERENCE_SOLVES,
-    SCHEME_ORDER,
     TABLE_1,
     TABLE_ANCHORS,
     WEIGHT_RANGES,
@@ -51,12 +52,15 @@ class TableRow:
 
     @property
     def agrees(self) -> bool:
-        return all(abs(self.deviation(scheme)) <= AGREEMENT for scheme in SCHEME_ORDER)
+        return all(abs(self.deviation(scheme)) <= AGREEMENT for scheme in PUBLISHED_SCHEMES)
 
-    @property
-    def gain(self) -> float:
-        """The published Hermite error over that of the whole-front method."""
-        return TABLE_1[self.problem]["hermite"] / self.whole_front["hermite"]
+    def gain(self, scheme: str) -> float:
+        """The published error, Hermite's for a scheme that the paper lacks, over that of the whole-front method.
+
+        For an error that is too small to measure, it is the least that the gain can be.
+        """
+        published = TABLE_1[self.problem]
+        return published.get(scheme, published["hermite"]) / max(self.whole_front[scheme], ERROR_FLOOR)
 
 
 @dataclass(frozen=True)
@@ -79,18 +83,23 @@ class Study:
         return fitted_order(np.array(ORDER_ANCHORS)[used], errors[scheme][used])
 
 
-def _measure(found: Survey, front: Front) -> dict[str, Errors]:
-    return {scheme: measure_errors(found, front.with_scheme(scheme), REFERENCE_SOLVES) for scheme in SCHEME_ORDER}
-
-
-@cached(slow=lambda subject, settings: subject.formulas is not None)
+@cached()
 def errors_along(subject: Subject, settings: TraceSettings) -> dict[str, Errors]:
-    """Each scheme's errors along the path, from one set of anchors."""
-    return _measure(surveyed(subject), traced(subject, settings))
+    """Each scheme's errors along the path, from the anchors that a trace with that scheme has."""
+    fronts = {scheme: traced(subject, replace(settings, scheme=scheme)) for scheme in SCHEME_ORDER}
+    return {scheme: measure_errors(surveyed(subject), front, REFERENCE_SOLVES) for scheme, front in fronts.items()}
 
 
 def largest_errors(subject: Subject, settings: TraceSettings) -> dict[str, float]:
     return {scheme: float(errors.on_manifold.max()) for scheme, errors in errors_along(subject, settings).items()}
+
+
+@cached()
+def errors_on_same_anchors(subject: Subject, settings: TraceSettings) -> dict[str, float]:
+    """Each scheme's largest error when all join one set of anchors, as they do in a picture."""
+    found, front = surveyed(subject), traced(subject, settings)
+    measured = {scheme: measure_errors(found, front.with_scheme(scheme), REFERENCE_SOLVES) for scheme in SCHEME_ORDER}
+    return {scheme: float(errors.on_manifold.max()) for scheme, errors in measured.items()}
 
 
 def covered_share(front: Front) -> float:
@@ -138,22 +147,25 @@ def _join_and_sample(front: Front, scheme: str) -> Array:
 def study(subject: Subject, settings: TraceSettings) -> Study:
     """`settings` gives the method and the weights. A time is that of solving the anchors, joining and sampling."""
     found, counts = surveyed(subject), sorted({*ORDER_ANCHORS, *TIMED_ANCHORS})
-    errors, seconds = {}, {}
+    errors: dict[tuple[int, str], Errors] = {}
+    seconds: dict[tuple[int, str], float] = {}
     for index, count in enumerate(counts):
         report_progress(index / len(counts), f"Measuring the error with {count} anchors")
-        solve = partial(build_front, found, replace(settings, anchors=count))
-        front = solve()
-        errors[count] = _measure(found, front)
-        if count in TIMED_ANCHORS:
-            shared = _quickest(solve)
-            seconds[count] = {each: shared + _quickest(partial(_join_and_sample, front, each)) for each in SCHEME_ORDER}
+        wanted = {scheme: replace(settings, anchors=count, scheme=scheme).for_anchors() for scheme in SCHEME_ORDER}
+        for shared in dict.fromkeys(wanted.values()):
+            solve = partial(build_front, found, shared)
+            front, solving = solve(), _quickest(solve) if count in TIMED_ANCHORS else None
+            for scheme in (scheme for scheme in SCHEME_ORDER if wanted[scheme] == shared):
+                errors[count, scheme] = measure_errors(found, front.with_scheme(scheme), REFERENCE_SOLVES)
+                if solving is not None:
+                    seconds[count, scheme] = solving + _quickest(partial(_join_and_sample, front, scheme))
 
     def by_scheme(anchors: tuple[int, ...], value: Callable[[int, str], float]) -> dict[str, Array]:
         return {scheme: np.array([value(count, scheme) for count in anchors]) for scheme in SCHEME_ORDER}
 
     return Study(
-        on_manifold=by_scheme(ORDER_ANCHORS, lambda count, scheme: errors[count][scheme].on_manifold.max()),
-        in_objectives=by_scheme(ORDER_ANCHORS, lambda count, scheme: errors[count][scheme].in_objectives.max()),
-        timed_errors=by_scheme(TIMED_ANCHORS, lambda count, scheme: errors[count][scheme].on_manifold.max()),
-        seconds=by_scheme(TIMED_ANCHORS, lambda count, scheme: seconds[count][scheme]),
+        on_manifold=by_scheme(ORDER_ANCHORS, lambda count, scheme: errors[count, scheme].on_manifold.max()),
+        in_objectives=by_scheme(ORDER_ANCHORS, lambda count, scheme: errors[count, scheme].in_objectives.max()),
+        timed_errors=by_scheme(TIMED_ANCHORS, lambda count, scheme: errors[count, scheme].on_manifold.max()),
+        seconds=by_scheme(TIMED_ANCHORS, lambda count, scheme: seconds[count, scheme]),
     )

@@ -1,6 +1,6 @@
 """What Liu, Absil and Chen report in their section 5, and the weight ranges that we use where they give none."""
 
-SCHEME_ORDER = ("geodesic", "blended", "hermite")
+PUBLISHED_SCHEMES = ("geodesic", "blended", "hermite")
 
 TABLE_ANCHORS = 50
 REFERENCE_SOLVES = 1000
@@ -11,7 +11,7 @@ REPORTED_ORDER = 3.55
 """For Hermite interpolation, on a random 3 x 3 matrix that the paper does not print."""
 
 TABLE_1 = {
-    name: dict(zip(SCHEME_ORDER, errors, strict=True))
+    name: dict(zip(PUBLISHED_SCHEMES, errors, strict=True))
     for name, errors in {
         "problem1": (8.870e-4, 4.855e-4, 1.390e-4),
         "problem2": (2.214e-3, 6.807e-4, 8.378e-6),

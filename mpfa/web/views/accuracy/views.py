@@ -1,4 +1,4 @@
-"""The convergence study and the picture of the three schemes, as figures and sentences."""
+"""The convergence study and the picture of the schemes, as figures and sentences."""
 
 from dataclasses import dataclass, replace
 
@@ -7,6 +7,7 @@ from mpfa.errors import InputError
 from mpfa.figures.convergence import along_figure, order_figure, time_figure
 from mpfa.figures.curves import drawn, is_single_point
 from mpfa.figures.path import front_view, path_backdrop, path_traces
+from mpfa.figures.schemes import SCHEME_ORDER
 from mpfa.figures.theme import Figure
 from mpfa.interpolation import SCHEMES
 from mpfa.problems import CATALOGUE
@@ -17,11 +18,11 @@ from mpfa.web.views.accuracy.measurements import (
     Study,
     covered_share,
     errors_along,
-    largest_errors,
+    errors_on_same_anchors,
     study,
     usual_weights,
 )
-from mpfa.web.views.accuracy.published import ORDER_ANCHORS, PICTURE_ANCHORS, REPORTED_ORDER, SCHEME_ORDER
+from mpfa.web.views.accuracy.published import ORDER_ANCHORS, PICTURE_ANCHORS, REPORTED_ORDER
 from mpfa.web.views.explore.link import Subject
 from mpfa.web.views.explore.results import traced
 from mpfa.web.views.explore.words import scientific
@@ -74,7 +75,10 @@ def _order_notes(subject: Subject, measured: Study) -> list[str]:
         f"Hermite's fitted order is {order:.2f}: doubling the anchors divides its error by about {2**order:.2g}. "
         f"Theory gives {SCHEMES['hermite'].order}, once the anchors are close enough to catch every bend."
     )
-    if not measured.resolved["hermite"].all():
+    best = SCHEME_ORDER[-1]
+    if (best_order := measured.order(best, measured.on_manifold)) is not None:
+        fitted += f" {SCHEMES[best].title}'s is {best_order:.2f}, and in theory {SCHEMES[best].order}."
+    if not all(resolved.all() for resolved in measured.resolved.values()):
         fitted += f" Errors below {scientific(ERROR_FLOOR)} are lost in the solver's tolerance, and are not fitted."
     reported = f"The paper reports {REPORTED_ORDER} on a random 3 × 3 matrix, which it does not print"
     if subject.name == "spca-3x3":
@@ -113,7 +117,7 @@ def picture(method: str) -> Picture:
     if front.mu_range is None:
         words = (
             "This is the paper's curved example. Our default method places five anchors along the whole path, and all "
-            "three schemes join the same five. Evenly spaced weights cannot: their global minimiser jumps, at "
+            "schemes join the same five. Evenly spaced weights cannot: their global minimiser jumps, at "
             f"μ = {front.jumps[0].mu:.3g}, over most of the path. Choose the paper's weights to see it."
         )
     else:
@@ -122,4 +126,4 @@ def picture(method: str) -> Picture:
             f"side of the jump at μ = {front.jumps[0].mu:.3g}. They reach {covered_share(front):.0%} of the front. The "
             "errors are smaller only because the pieces are short; no curve is drawn across the jump."
         )
-    return Picture(chart, largest_errors(_CURVED, TraceSettings(PICTURE_ANCHORS, method=method)), words)
+    return Picture(chart, errors_on_same_anchors(_CURVED, TraceSettings(PICTURE_ANCHORS, method=method)), words)
