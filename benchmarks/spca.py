@@ -19,6 +19,14 @@ _DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _SIZES = 100
 _PENALTIES = 50
 _SPLITS = 20
+_PROVING_SECONDS = 30
+_TO_PROVE = (
+    ("communities.csv.gz", True),
+    ("eisen2.csv.gz", True),
+    ("arrhythmia.csv.gz", True),
+    ("khan.csv", False),
+    ("alon.csv", True),
+)
 _ABESS_SIZES = (5, 10, 20, 50, 100)
 
 
@@ -153,6 +161,20 @@ def _judged_split(table: Table, seed: int) -> tuple[int, float]:
     return choice.size, 1 - np.square(errors).mean() / np.var(unseen @ leading)
 
 
+def _proofs(folder: Path) -> None:
+    """A gap is the upper bound over the variance found, less one."""
+    print("| Data | Proving | Every size proven up to | Mean gap, sizes 1 to 100 | Largest gap |")
+    print("|---|---|---|---|---|")
+    for file, scale in _TO_PROVE:
+        if not (folder / file).exists():
+            continue
+        result = mpfa.sparse_pca(folder / file, scale=scale)
+        for label, each in (("by default", result), (f"{_PROVING_SECONDS} s", result.prove(_PROVING_SECONDS))):
+            gaps = np.array([choice.upper_bound / choice.variance - 1 for choice in each.choices])
+            proven = next((choice.size - 1 for choice in each.choices if not choice.proven), len(gaps))
+            print(f"| {file.split('.')[0]} | {label} | {proven} | {gaps.mean():.1%} | {gaps.max():.1%} |", flush=True)
+
+
 def _peak_megabytes(work: Callable[[], object]) -> float:
     tracemalloc.start()
     work()
@@ -170,6 +192,8 @@ def main(folder: Path = _DATA) -> None:
     _goals(folder)
     print()
     _held_out(folder)
+    print()
+    _proofs(folder)
 
 
 if __name__ == "__main__":

@@ -65,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("checking").add_argument
     add("--cross-validate", type=int, nargs="?", const=5, metavar="FOLDS", help="judge on held-out rows (5 folds)")
     add("--stability", type=int, nargs="?", const=40, metavar="RESAMPLES", help="how often a variable is chosen (40)")
+    add("--prove", type=float, metavar="SECONDS", help="spend up to this long on tighter bounds and more proofs")
     add("--seed", type=int, default=0, metavar="N", help="for the folds and resamples (default 0)")
     add_table_arguments(parser)
 
@@ -119,6 +120,8 @@ def _analysed(arguments: argparse.Namespace) -> SparsePCA:
 
 
 def _answer(result: SparsePCA, arguments: argparse.Namespace) -> Answer:
+    if arguments.prove is not None:
+        result = result.prove(arguments.prove, first=result.choice(arguments.size, share=arguments.share))
     folds, resamples, together = arguments.cross_validate, arguments.stability, arguments.components
     return Answer(
         result=result,

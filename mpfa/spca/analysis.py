@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from mpfa.arrays import Progress
+from mpfa.arrays import Array, Progress
 from mpfa.errors import InputError
 from mpfa.numerics import numerical_work
 from mpfa.spca import doubts, validation
+from mpfa.spca.anytime import Deadline
 from mpfa.spca.choices import Baseline, Choice
 from mpfa.spca.covariance import Covariance
 from mpfa.spca.goals import GOALS
@@ -17,6 +18,7 @@ from mpfa.spca.measures import measure
 from mpfa.spca.preparation import describe_preparation, kept_columns, observed_samples, prepare
 from mpfa.spca.scoring import Scorer
 from mpfa.spca.settings import SparseSettings
+from mpfa.spca.solver import Component, Constraints
 from mpfa.spca.stages import stage
 from mpfa.tables import Table
 from mpfa.tables.table import counted, listed
@@ -49,12 +51,7 @@ def analyse(table: Table, settings: SparseSettings, accepted: Accepted, progress
     explained = sum(choice.variance for choice in earlier)
     baseline = Baseline(variables, total, leading, explained, len(earlier) + 1, goal.name, n_samples)
     unseen = held_out.held_out.tolist() if held_out else [None] * len(components)
-    found = zip(constraints.sizes, components, bounds.tolist(), measure(covariance, components), unseen, strict=True)
-    choices = [
-        Choice(size, each.variance, bound, each, baseline, measures, r2) for size, each, bound, measures, r2 in found
-    ]
-    # A bound and the criterion are computed in different ways, so rounding can put the bound below it.
-    choices = [replace(choice, upper_bound=max(choice.upper_bound, goal.criterion(choice))) for choice in choices]
+    choices = _choices(covariance, constraints.sizes, (components, bounds), baseline, unseen)
 
     warnings = doubts.table_warnings(table, settings) + doubts.noise_warnings(prepared, settings)
     if not earlier:
@@ -67,13 +64,40 @@ def analyse(table: Table, settings: SparseSettings, accepted: Accepted, progress
         "settings": settings,
         "preprocessing": describe_preparation(table, settings),
         "notes": (*table.notes, *_constant_notes(table, variables)),
-        "choices": tuple(choices),
+        "choices": choices,
         "held_out": held_out,
         "warnings": tuple(warnings),
         "_accepted": accepted,
         "_table": table,
         "_scorer": Scorer(variables, prepared.preparation, table.reading_options),
     }
+
+
+@numerical_work
+def proven_choices(
+    covariance: Covariance, constraints: Constraints, choices: Sequence[Choice], deadline: Deadline, first: int | None
+) -> tuple[Choice, ...]:
+    """The same choices, or better ones, with tighter bounds."""
+    known = [choice._component for choice in choices], np.array([choice.upper_bound for choice in choices])
+    found = GOALS[choices[0].goal].proven(covariance, constraints, known, deadline, first)
+    return _choices(covariance, constraints.sizes, found, choices[0]._baseline, [each.held_out_r2 for each in choices])
+
+
+def _choices(
+    covariance: Covariance,
+    sizes: range,
+    found: tuple[Sequence[Component], Array],
+    baseline: Baseline,
+    held_out: Sequence[float | None],
+) -> tuple[Choice, ...]:
+    components, bounds = found
+    rows = zip(sizes, components, bounds.tolist(), measure(covariance, components), held_out, strict=True)
+    choices = [
+        Choice(size, each.variance, bound, each, baseline, measures, r2) for size, each, bound, measures, r2 in rows
+    ]
+    # A bound and the criterion are computed in different ways, so rounding can put the bound below it.
+    criterion = GOALS[baseline.goal].criterion
+    return tuple(replace(choice, upper_bound=max(choice.upper_bound, criterion(choice))) for choice in choices)
 
 
 def remaining(covariance: Covariance, earlier: Iterable[Choice]) -> Covariance:

@@ -12,7 +12,8 @@ import numpy as np
 from mpfa.arrays import Array, Progress, silent
 from mpfa.errors import InputError, check_count
 from mpfa.spca import export, stored, validation
-from mpfa.spca.analysis import Accepted, analyse, remaining, stages_of
+from mpfa.spca.analysis import Accepted, analyse, proven_choices, remaining, stages_of
+from mpfa.spca.anytime import Deadline
 from mpfa.spca.choices import Choice, Step, compare_choices, loading_map
 from mpfa.spca.covariance import Covariance
 from mpfa.spca.goals import GOALS
@@ -168,6 +169,22 @@ class SparsePCA:
         if size > self.sizes[-1] and not self._complete:
             raise InputError(f"Sizes were searched up to {self.sizes[-1]:,}. Raise max_variables to keep {size:,}.")
         return self.choices[min(size, self.sizes[-1]) - self.sizes[0]]
+
+    def prove(
+        self, seconds: float, *, first: int | Choice | None = None, progress: Progress | None = None
+    ) -> "SparsePCA":
+        """This result after up to `seconds` of work on its bounds, so that more choices are proven or nearly so.
+
+        The size `first` has priority. A better choice that turns up replaces the present one. Proving the new result
+        goes on from its bounds. How far the work gets depends on the machine.
+        """
+        if isinstance(seconds, bool) or not isinstance(seconds, Real) or not 0 < float(seconds) < math.inf:
+            raise InputError(f"The time for proving must be a positive number of seconds, not {seconds!r:.40}.")
+        size = None if first is None else self.choice(first).size
+        if all(choice.proven for choice in self.choices):
+            return self
+        deadline, constraints = Deadline(seconds, progress or silent), self.settings.constraints(self.variables)
+        return replace(self, choices=proven_choices(self._covariance(), constraints, self.choices, deadline, size))
 
     def warnings_for(self, choice: int | Choice) -> tuple[TableWarning, ...]:
         """The warnings, with those that name one of the choice's variables first."""

@@ -91,6 +91,7 @@ def test_export_never_overwrites(spca, tmp_path):
         ("--force-in sugar", "'sugar'"),
         ("--compare 1,2,3,4,5", "1 to 4"),
         ("--cross-validate 0", "folds"),
+        ("--prove 0", "positive number of seconds"),
         ("--goal best", "variance, scores, table"),
         ("--disjoint", "--components"),
         ("--components 7,7 --disjoint", "only 13"),
@@ -145,3 +146,9 @@ def test_a_warning_prints_the_flag_that_clears_it(spca, frame):
     assert f"Warning: {warning['text']}" in spca(table=table)[1]
     flags = shlex.split(warning["text"].rpartition(": ")[2])
     assert strict(spca("--json", "--no-front", *flags, table=table)[1])["warnings"] == []
+
+
+def test_prove_closes_gaps(spca, monkeypatch):
+    monkeypatch.setattr("mpfa.spca.eigenvalue.prover.Prover.prove_briefly", lambda *_: None)
+    before, after = (strict(spca("--json", "--no-front", *flags)[1])["choices"] for flags in ([], ["--prove", "600"]))
+    assert not all(choice["proven"] for choice in before) and all(choice["proven"] for choice in after)

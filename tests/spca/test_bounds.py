@@ -4,14 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mpfa.spca.covariance import DenseCovariance, FactoredCovariance, eigenvalue_deficit
-from mpfa.spca.eigenvalue.bounds import tighten, upper_bounds
+from mpfa.spca.eigenvalue.bounds import safe_strengths, tighten, upper_bounds
 from mpfa.spca.eigenvalue.companions import scan_companions
 
 
 def bounds_of(covariance):
     order = len(covariance.diagonal)
     companions = scan_companions(covariance.divided(1.0, np.float32), np.arange(order))
-    return tighten(upper_bounds(covariance, companions, order), covariance.deficit)
+    return tighten(upper_bounds(covariance, safe_strengths(covariance, companions), order), covariance.deficit)
 
 
 @settings(max_examples=150, deadline=None, derandomize=True)

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mpfa.spca import sparse_pca
-from mpfa.spca.eigenvalue import solver
+from mpfa.spca.eigenvalue import prover, solver
 from mpfa.spca.eigenvalue.search import Effort
 from mpfa.spca.examples import example_table
 
@@ -80,8 +80,8 @@ def test_branch_and_bound_mends_a_poor_search(as_table, exhaustive, monkeypatch)
 
 
 def test_an_unfinished_proof_is_not_claimed(as_table, exhaustive, monkeypatch):
-    monkeypatch.setattr(solver, "_FIRST_NODES", 1)
-    monkeypatch.setattr(solver, "_FURTHER_NODES", 1)
+    monkeypatch.setattr(prover, "_FIRST_NODES", 1)
+    monkeypatch.setattr(prover, "_FURTHER_NODES", 1)
     matrix = np.corrcoef(np.random.default_rng(2).standard_normal((14, 100)))
     result = sparse_pca(as_table((matrix + matrix.T) / 2, "covariance"))
     assert not result.choice(6).proven and "not proven" in result.choice(6).guarantee

@@ -12,13 +12,12 @@ from mpfa.spca.eigenvalue.companions import Companions
 _EXACT_ENTRIES = 150_000
 
 
-def upper_bounds(covariance: Covariance, companions: Companions, limit: int) -> Array:
-    """Bounds for k = 1 to `limit`: the least of the trace, spectral and, given a full scan, row bounds."""
+def upper_bounds(covariance: Covariance, strengths: Array | None, limit: int) -> Array:
+    """Bounds for k = 1 to `limit`: the least of the trace, spectral and, given `safe_strengths`, row bounds."""
     diagonal = covariance.diagonal
     trace = _top_sums(diagonal, limit) + covariance.deficit * np.arange(limit)
     bounds = np.minimum(trace, _spectral_bounds(covariance.spectrum, limit))
-    if len(companions.variables) == len(diagonal):
-        strengths = _safe_strengths(covariance, companions)
+    if strengths is not None:
         rows = _row_bounds(diagonal, strengths, limit)
         rows[1:2] = _pair_bound(covariance, strengths[:, 0])
         bounds[: len(rows)] = np.minimum(bounds[: len(rows)], rows)
@@ -48,8 +47,10 @@ def _spectral_bounds(spectrum: Spectrum, limit: int) -> Array:
     return bounds
 
 
-def _safe_strengths(covariance: Covariance, companions: Companions) -> Array:
-    """The scanned strengths, by variable, raised by the most that single precision can have lost."""
+def safe_strengths(covariance: Covariance, companions: Companions) -> Array | None:
+    """The strengths by variable, raised by the most that single precision can have lost. None after a partial scan."""
+    if len(companions.variables) < len(covariance.diagonal):
+        return None
     strengths = companions.strengths[np.argsort(companions.variables)].astype(float)
     rounding = (covariance.entry_cost + 4) * float(np.finfo(companions.strengths.dtype).eps)
     strengths += rounding * (covariance.diagonal.max() + covariance.deficit)

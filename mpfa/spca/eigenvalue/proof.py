@@ -6,6 +6,7 @@ free, so that what remains is the same question with a smaller k. Nodes of every
 batches.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ import numpy as np
 from mpfa.arrays import Array
 
 _BATCH = 1024
+_BATCH_WORK = 2**25  # Nodes times their order cubed. Large nodes go in smaller batches, to bound time and memory.
 
 
 @dataclass
@@ -39,8 +41,10 @@ class _Nodes:
         return _Nodes(self.slack[rows], self.free[rows], self.taken[rows], self.wanted[rows], self.sizes[rows])
 
 
-def examine(matrix: Array, forced: int, levels: dict[int, float], budget: int) -> Verdict:
-    """Test each size against its level, with at most about `budget` nodes a size.
+def examine(
+    matrix: Array, forced: int, levels: dict[int, float], budget: int, stop: Callable[[], bool] = bool
+) -> Verdict:
+    """Test each size against its level, with at most about `budget` nodes a size, or until told to `stop`.
 
     Supports hold the first `forced` variables. Every size exceeds `forced`, and every level exceeds their variance.
     """
@@ -50,7 +54,7 @@ def examine(matrix: Array, forced: int, levels: dict[int, float], budget: int) -
     stack = [_roots(matrix, forced, levels)]
     while stack:
         nodes = stack.pop()
-        abandoned[nodes.sizes[spent[nodes.sizes] > budget]] = True
+        abandoned[nodes.sizes[(spent[nodes.sizes] > budget) | stop()]] = True
         pivots = nodes.slack.diagonal(axis1=1, axis2=2)
         for row in np.flatnonzero(pivots.min(axis=1) <= 0):
             support = np.append(np.flatnonzero(nodes.taken[row]), nodes.free[row, pivots[row].argmin()])
@@ -60,7 +64,8 @@ def examine(matrix: Array, forced: int, levels: dict[int, float], budget: int) -
         if len(nodes):
             spent += np.bincount(nodes.sizes, minlength=len(spent))
             children = _branch(*_undecided(nodes))
-            stack.extend(children[start : start + _BATCH] for start in range(0, len(children), _BATCH))
+            batch = min(_BATCH, max(1, _BATCH_WORK // nodes.free.shape[1] ** 3))
+            stack.extend(children[start : start + batch] for start in range(0, len(children), batch))
     verdict.proven = {size for size in levels if not abandoned[size]}
     verdict.nodes = int(spent.sum())
     return verdict

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from mpfa.arrays import Array, Progress
+from mpfa.spca.anytime import Deadline
 from mpfa.spca.covariance import Covariance
 from mpfa.spca.solver import Component, Constraints
 
@@ -38,6 +39,17 @@ class Goal(ABC):
         self, covariance: Covariance, constraints: Constraints, progress: Progress
     ) -> tuple[list[Component], Array]:
         """The best component found for each size, and upper bounds on the criterion."""
+
+    @abstractmethod
+    def proven(
+        self,
+        covariance: Covariance,
+        constraints: Constraints,
+        known: tuple[Sequence[Component], Array],
+        deadline: Deadline,
+        first: int | None,
+    ) -> tuple[list[Component], Array]:
+        """What `best` gave, with bounds as tight as the time allows. The size `first` has priority."""
 
     @abstractmethod
     def quick(self, covariance: Covariance, constraints: Constraints) -> list[Component]:

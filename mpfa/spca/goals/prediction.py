@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mpfa.arrays import Array, Progress
+from mpfa.spca.anytime import Deadline
 from mpfa.spca.covariance import Covariance
 from mpfa.spca.goals.base import Goal, Trial
 from mpfa.spca.regression.model import NO_GAIN, basis_on
-from mpfa.spca.regression.solver import Targets, best_subsets, quick_subsets
+from mpfa.spca.regression.solver import Targets, best_subsets, proven_subsets, quick_subsets
 from mpfa.spca.solver import Component, Constraints
 from mpfa.spca.wording import percent, percent_predicted
 
@@ -45,6 +46,18 @@ class Prediction(Goal):
         definite = covariance.semidefinite
         supports, bounds = best_subsets(definite, self.targets(definite), constraints, progress)
         return _components(covariance, supports), np.minimum(bounds, self.ceilings(definite, constraints.sizes))
+
+    def proven(
+        self,
+        covariance: Covariance,
+        constraints: Constraints,
+        known: tuple[Sequence[Component], Array],
+        deadline: Deadline,
+        first: int | None,
+    ) -> tuple[list[Component], Array]:
+        definite, before = covariance.semidefinite, ([component.support for component in known[0]], known[1])
+        supports, bounds = proven_subsets(definite, self.targets(definite), constraints, before, deadline, first)
+        return _components(covariance, supports), bounds
 
     def quick(self, covariance: Covariance, constraints: Constraints) -> list[Component]:
         definite = covariance.semidefinite

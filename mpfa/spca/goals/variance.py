@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mpfa.arrays import Array, Progress
+from mpfa.spca.anytime import Deadline
 from mpfa.spca.covariance import Covariance
-from mpfa.spca.eigenvalue.solver import best_components, quick_components
+from mpfa.spca.eigenvalue.solver import best_components, proven_components, quick_components
 from mpfa.spca.goals.base import Goal, Trial
 from mpfa.spca.solver import Component, Constraints
 from mpfa.spca.wording import percent
@@ -29,6 +30,16 @@ class Variance(Goal):
         self, covariance: Covariance, constraints: Constraints, progress: Progress
     ) -> tuple[list[Component], Array]:
         return best_components(covariance, constraints, progress)
+
+    def proven(
+        self,
+        covariance: Covariance,
+        constraints: Constraints,
+        known: tuple[Sequence[Component], Array],
+        deadline: Deadline,
+        first: int | None,
+    ) -> tuple[list[Component], Array]:
+        return proven_components(covariance, constraints, known, deadline, first)
 
     def quick(self, covariance: Covariance, constraints: Constraints) -> list[Component]:
         return quick_components(covariance, constraints)

@@ -8,7 +8,6 @@ from mpfa.spca.preparation.pipeline import (
     kept_columns,
     observed_samples,
     prepare,
-    prepared_samples,
 )
 
 __all__ = [
@@ -19,5 +18,4 @@ __all__ = [
     "kept_columns",
     "observed_samples",
     "prepare",
-    "prepared_samples",
 ]

@@ -100,10 +100,6 @@ def observed_samples(table: Table, columns: Array | None = None) -> Array:
     return values if columns is None or len(columns) == len(table.variables) else values[:, columns]
 
 
-def prepared_samples(table: Table, center: bool, scale: bool) -> Array:
-    return fit_preparation(observed_samples(table, kept_columns(table)), SparseSettings(center, scale))[1]
-
-
 def describe_preparation(table: Table, settings: SparseSettings) -> str:
     if table.kind == "covariance":
         return "The matrix was used as given."

@@ -6,6 +6,7 @@ which free variables must be dropped. R² rises with the support, so the side ab
 most two variables to add or to drop is solved outright. Nodes of every size advance together, a level at a time.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -16,6 +17,7 @@ from mpfa.spca.solver import PROOF_TOLERANCE
 
 _WELL_CONDITIONED = 1e-7  # With a smaller eigenvalue, rounding in the inverse of S could exceed the proof's tolerance.
 _MOST_ROOTS = 64  # More ways out of collinearity than this are not worth following.
+_BATCH_ENTRIES = 100_000  # Depth first, the stack holds about one such batch for each variable.
 _INVOLVED = 1e-7  # A smaller weight in a linear dependence is rounding error.
 
 
@@ -100,6 +102,17 @@ class SubsetProof:
             if level:
                 level = self._advance(_joined(level), entries)
         return {size: max(self._values[size], self._open[size]) for size in self.supports}
+
+    def run_deeply(self, size: int) -> Iterator[None]:
+        """Examine one size depth first, a batch at each step. If this ends, the size's incumbent is the best."""
+        stack = [root for roots in _roots(self._regression, np.array([size])).values() for root in roots]
+        while stack:
+            if children := self._advance(stack.pop(), np.inf):
+                nodes = _joined(children)
+                free, targets = nodes.below.vectors.shape[1:]
+                batches = 1 + len(nodes) * free * (free + targets) // _BATCH_ENTRIES
+                stack += [nodes[rows] for rows in np.array_split(np.arange(len(nodes)), min(batches, len(nodes)))]
+            yield
 
     def _advance(self, nodes: _Nodes, entries: float) -> list[_Nodes]:
         free, targets = nodes.below.vectors.shape[1:]
