@@ -3,9 +3,18 @@
 import gzip
 import http.client
 import json
+import math
 import time
 from typing import Any
 from urllib.parse import urlencode
+
+
+class Refusal(RuntimeError):
+    """The page would show this message in place of an answer."""
+
+
+class StillWorking(Exception):
+    """The visitor's time ran out during a job."""
 
 
 class Visitor:
@@ -13,6 +22,7 @@ class Visitor:
         self._connection = http.client.HTTPConnection(url.removeprefix("http://"), timeout=120)
         self._callbacks = self._request("/_dash-dependencies")
         self._props: dict[str, Any] = {}
+        self._until = math.inf
 
     def close(self) -> None:
         self._connection.close()
@@ -20,8 +30,9 @@ class Visitor:
     def upload(self, name: str, content: bytes) -> str:
         return self._request("/uploads", content, {"X-File-Name": name})["key"]
 
-    def ask(self, name: str, request: dict[str, Any]) -> None:
-        """Send settings to the `computed` callback of that name, and wait for its answer. A failure raises."""
+    def ask(self, name: str, request: dict[str, Any], until: float = math.inf) -> None:
+        """Send settings to the `computed` callback of that name, and wait for its answer, by `time.monotonic`."""
+        self._until = until
         self._props[f"{name}-request.data"] = request
         self._fire(f"{name}-request.data", f"{name}-status")
         while "working" in self._props[f"{name}-status.className"]:
@@ -29,7 +40,7 @@ class Visitor:
             self._props[f"{name}-finished.data"] = self._props[f"{name}-outcome.data"]
             self._fire(f"{name}-finished.data", f"{name}-status")
         if message := self._props[f"{name}-message.children"]:
-            raise RuntimeError(message)
+            raise Refusal(message)
 
     def _fire(self, changed: str, output_id: str) -> None:
         (callback,) = (each for each in self._callbacks if f".{output_id}." in f".{each['output']}")
@@ -50,6 +61,8 @@ class Visitor:
         reply = self._request("/_dash-update-component", content, headers)
         handles = urlencode({name: reply.get(name) for name in ("cacheKey", "job")})
         while "response" not in reply:
+            if time.monotonic() > self._until:
+                raise StillWorking
             time.sleep(callback["background"]["interval"] / 1000)
             reply = self._request(f"/_dash-update-component?{handles}", content, headers)
         for component, props in reply["response"].items():
