@@ -3,18 +3,31 @@
 // plotly promises this, but Dash redraws after each drag with the camera from before it, and the chart snaps back.
 
 {
+  // The view by plotly's public events, which come only at the end of a drag. It serves where the adapter cannot.
+  const reported = new WeakMap();
+  const listen = (chart) => {
+    if (reported.has(chart) || !chart.on) return;
+    reported.set(chart, {});
+    chart.on("plotly_relayout", (changes) => {
+      for (const name of ["camera", "aspectratio"])
+        if (changes[`scene.${name}`]) reported.get(chart)[name] = changes[`scene.${name}`];
+    });
+  };
+
   const withLiveView = (chart, layout) => {
-    const before = chart._fullLayout;
-    const scene = before?.scene?._scene;
-    if (!scene?.glplot || !layout?.scene || !layout.uirevision || layout.uirevision !== before.uirevision) return layout;
-    const zoom = layout.scene.aspectmode === "manual" && { aspectratio: scene.glplot.getAspectratio() };
-    before._preGUI = {}; // plotly's own record of the user's changes, which would undo the ones given here.
-    return { ...layout, scene: { ...layout.scene, camera: scene.getCamera(), ...zoom } };
+    const before = chart.layout;
+    if (!before?.scene || !layout?.scene || !layout.uirevision || layout.uirevision !== before.uirevision) {
+      if (reported.has(chart)) reported.set(chart, {});
+      return layout;
+    }
+    const { camera, aspectratio } = mpfa.plotly.takeView(chart) ?? { ...before.scene, ...reported.get(chart) };
+    const zoom = layout.scene.aspectmode === "manual" && { aspectratio };
+    return { ...layout, scene: { ...layout.scene, camera, ...zoom } };
   };
 
   // plotly would carry a box's scale over to a sphere, so a scene of another kind is built afresh.
   const isOtherKind = (chart, layout) => {
-    const [before, after] = [chart._fullLayout, layout].map((each) => each?.scene?.aspectmode);
+    const [before, after] = [chart.layout, layout].map((each) => each?.scene?.aspectmode);
     return before && after && before !== after;
   };
 
@@ -27,7 +40,9 @@
     plotly.react = (chart, first, layout, config) => {
       const figure = Array.isArray(first) ? { data: first, layout, config } : first;
       if (isOtherKind(chart, figure.layout)) react(chart, { ...figure, data: [], layout: {} });
-      return react(chart, { ...figure, layout: withScrolling(withLiveView(chart, figure.layout)) });
+      const drawn = react(chart, { ...figure, layout: withScrolling(withLiveView(chart, figure.layout)) });
+      listen(chart);
+      return drawn;
     };
   };
 

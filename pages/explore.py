@@ -1,22 +1,19 @@
-"""Explore: a problem's path and front, side by side. The marker and the address bar are run by assets/explore.js."""
+"""Explore: a problem's path and front, side by side. assets/explore*.js run its charts, marker and address."""
 
 from typing import Any
 
 import dash
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
 from mpfa.errors import InputError
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import Formula
 from mpfa.web.serving.warm import on_start
-from mpfa.web.views import components as ui
-from mpfa.web.views.accuracy.link import accuracy_address
 from mpfa.web.views.callbacks import computed
-from mpfa.web.views.explore.layout import explore_page, fact
-from mpfa.web.views.explore.legend import legend_entries
-from mpfa.web.views.explore.link import LINK, OWN, address_parts, subject_of, trace_settings_of
-from mpfa.web.views.explore.results import as_csv, drawing, stage, traced
-from mpfa.web.views.mathml import mathml
+from mpfa.web.views.explore.answer import OUTPUTS, answer, checked
+from mpfa.web.views.explore.layout import explore_page
+from mpfa.web.views.explore.link import LINK, OWN, subject_of, trace_settings_of
+from mpfa.web.views.explore.results import as_csv, as_npz, drawing, stage
 
 dash.register_page(
     __name__,
@@ -28,16 +25,10 @@ dash.register_page(
 )
 
 _VALUES = ("problem", "f1", "f2", "space", "variables", "n", "tolerance", "scheme", "method", "weights", "low", "high")
-_STAGE_TEXTS = ("latex-f1", "latex-f2", "description", "caption", "facts")
-_DRAWING_TEXTS = ("error", "solves", "time", "spending", "range", "notes", "legend")
 
 
 def layout(**query: Any) -> html.Div:
     return explore_page(*LINK.read(query))
-
-
-def _checked(settings: Any) -> dict[str, Any]:
-    return LINK.check(**settings) if isinstance(settings, dict) else LINK.check()
 
 
 @on_start
@@ -48,38 +39,7 @@ def warm() -> None:
         drawing(subject_of(values), trace_settings_of(values), values["compare"])
 
 
-@computed(
-    "explore",
-    *(Output(f"explore-{name}", "data") for name in ("shown", "drawing", "stage")),
-    *(Output(f"explore-{name}", "children") for name in (*_DRAWING_TEXTS, *_STAGE_TEXTS)),
-    Output("explore-accuracy", "href"),
-    Input("explore-request", "data"),
-    State("explore-shown", "data"),
-)
-def update(request: Any, shown: Any) -> list[Any]:
-    values, before = _checked(request), _checked(shown)
-    subject, settings = subject_of(values), trace_settings_of(values)
-    found, drawn = stage(subject, values["colour"]), drawing(subject, settings, values["compare"])
-    scenery: Any = no_update
-    texts: list[Any] = [no_update] * len(_STAGE_TEXTS)
-    if not shown or (subject_of(before), before["colour"]) != (subject, values["colour"]):
-        scenery = {"path": found.path, "front": found.front, "solid": found.solid, "subject": repr(subject)}
-        formulas = [mathml(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1)]
-        texts = [*formulas, found.description, found.caption, [fact(*each) for each in found.facts]]
-    legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"]])
-    data = {**drawn.data, "anchors": drawn.anchors, **address_parts(values)}
-    costs = [drawn.error, drawn.solves, drawn.time, drawn.spending]
-    return [
-        values,
-        data,
-        scenery,
-        *costs,
-        drawn.weights,
-        ui.alert(drawn.notes),
-        legend,
-        *texts,
-        accuracy_address(values),
-    ]
+computed("explore", OUTPUTS, Input("explore-request", "data"), State("explore-shown", "data"))(answer)
 
 
 @callback(
@@ -113,23 +73,30 @@ def edit_a_copy(_clicks: Any, name: Any) -> Any:
     return OWN, first, second, space, int(variables)
 
 
-@callback(
+@computed(
+    "explore-download",
     Output("explore-download", "data"),
+    Input("explore-wanted", "data"),
+    prevent_initial_call=True,
+)
+def download(wanted: Any) -> Any:
+    if not isinstance(wanted, dict) or not wanted.get("shown"):
+        raise InputError("There is no front to download yet. Trace one first.")
+    values = checked(wanted["shown"])
+    subject, settings = subject_of(values), trace_settings_of(values)
+    if wanted.get("button") == "explore-csv":
+        return dcc.send_string(as_csv(subject, settings), f"front-{values['problem']}.csv", "text/csv")
+    return dcc.send_bytes(as_npz(subject, settings), f"front-{values['problem']}.npz")
+
+
+clientside_callback(
+    "(_csv, _npz, shown) => ({shown, button: dash_clientside.callback_context.triggered_id, time: Date.now()})",
+    Output("explore-wanted", "data"),
     Input("explore-csv", "n_clicks"),
     Input("explore-npz", "n_clicks"),
     State("explore-shown", "data"),
     prevent_initial_call=True,
 )
-def download(_csv: Any, _npz: Any, shown: Any) -> Any:
-    if not shown:
-        raise InputError("There is no front to download yet. Trace one first.")
-    values = _checked(shown)
-    front = traced(subject_of(values), trace_settings_of(values))
-    if ctx.triggered_id == "explore-csv":
-        return dcc.send_string(as_csv(front), f"front-{values['problem']}.csv", "text/csv")
-    return dcc.send_bytes(front.save, f"front-{values['problem']}.npz")
-
-
 clientside_callback(
     ClientsideFunction("explore", "ask"),
     *(Input(f"explore-{name}", "value") for name in (*_VALUES, "colour")),
@@ -153,21 +120,15 @@ clientside_callback(
     prevent_initial_call=True,
 )
 clientside_callback(
-    ClientsideFunction("explore", "count"),
-    Output("explore-count", "children"),
-    Input("explore-n", "value"),
-    Input("explore-drawing", "data"),
-    State("explore-tolerance", "value"),
-)
-clientside_callback(
     ClientsideFunction("explore", "draw"),
-    Output("explore-path", "figure"),
-    Output("explore-front", "figure"),
-    Output("explore-shade", "disabled"),
     Input("explore-stage", "data"),
     Input("explore-drawing", "data"),
     Input("explore-shade", "checked"),
     Input("explore-reset", "n_clicks"),
     State("explore-at", "value"),
+    State("explore-request", "data"),
+)
+clientside_callback(
+    ClientsideFunction("explore", "heard"), Input("explore-status", "className"), prevent_initial_call=True
 )
 clientside_callback(ClientsideFunction("explore", "select"), Input("explore-at", "value"))

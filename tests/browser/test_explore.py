@@ -27,7 +27,6 @@ def visit(page, query=""):
 def wait_for_charts(page):
     for chart in CHARTS:
         expect(page.locator(f"#explore-{chart}-marker")).to_be_visible()
-    expect(page.locator(".dash-graph--pending")).to_have_count(0)
     expect(page.locator("#explore-latex-f2 math").first).to_be_visible()
 
 
@@ -170,17 +169,71 @@ def test_camera_stays_put_and_the_sphere_is_not_sent_again(page):
     assert page.evaluate(CAMERA) == pytest.approx(start, abs=0.01)
 
 
-def test_dragging_n_ends_on_the_last_value(page):
+def test_the_curve_follows_a_drag_of_n_and_ends_on_the_last_value(page):
     visit(page, "?v=1&problem=problem2")
     slider = page.get_by_role("slider", name="Anchors")
     box = slider.bounding_box()
     page.mouse.move(box["x"] + 8, box["y"] + 8)
     page.mouse.down()
     page.mouse.move(box["x"] + 120, box["y"] + 8, steps=25)
-    page.wait_for_url(re.compile(r"n=\d+"))
+    anchors_drawn(page, int(slider.get_attribute("aria-valuenow")))
+    page.mouse.move(box["x"] + 60, box["y"] + 8, steps=10)
     page.mouse.up()
     frames(page)
     anchors_drawn(page, int(slider.get_attribute("aria-valuenow")))
+
+
+def test_a_drawing_that_was_seen_returns_without_waiting_for_the_server(page):
+    visit(page, "?v=1&problem=problem2")
+    error, slider = page.locator("#explore-error").inner_text(), page.get_by_role("slider", name="Anchors")
+    slider.press("ArrowRight")
+    anchors_drawn(page, 11)
+    held = []
+    page.route("**/_dash-update-component*", lambda route: held.append(route))
+    with page.expect_request("**/_dash-update-component*"):
+        slider.press("ArrowLeft")
+    anchors_drawn(page, 10)
+    expect(page.locator("#explore-error")).to_have_text(error)
+    expect(page).to_have_url(re.compile(r"problem=problem2$"))
+    page.unroute_all(behavior="ignoreErrors")
+
+
+def test_the_first_visit_is_light(page):
+    visit(page)
+    page.wait_for_load_state("networkidle")
+    sizes = dict(page.evaluate("performance.getEntries().map(entry => [entry.name, entry.transferSize ?? 0])"))
+    assert not [name for name in sizes if re.search("ag_grid|mathjax|markdown", name)]
+    assert 1e6 < sum(sizes.values()) < 2.2e6
+
+
+def test_marker_and_camera_work_without_plotly_s_private_fields(page):
+    def rename_fields(route):
+        route.fulfill(content_type="text/javascript", body=route.fetch().text().replace("_fullLayout", "_renamed"))
+
+    def stand_in(chart):
+        return f"{PLOT.format(chart)}?.data?.find(trace => trace.uid === 'marker')"
+
+    def expect_markers_at_readout():
+        for chart, expected in (("path", readout(page, "x")), ("front", readout(page, "f1") + readout(page, "f2"))):
+            is_near = f"point => {stand_in(chart)}?.meta.every((entry, axis) => Math.abs(entry - point[axis]) < 0.01)"
+            page.wait_for_function(is_near, arg=expected)
+
+    page.route("**/plotly-adapter.js*", rename_fields)
+    page.goto("/")
+    page.wait_for_function(f"() => {stand_in('path')}")
+    expect_markers_at_readout()
+    box, start = page.locator("#explore-path").bounding_box(), page.evaluate(CAMERA)
+    drag(page, (box["x"] + 30, box["y"] + 60), (70, 30))
+    page.wait_for_timeout(500)
+    turned = page.evaluate(CAMERA)
+    assert turned["x"] != pytest.approx(start["x"], abs=0.1)
+    page.get_by_role("slider", name="Anchors").press("ArrowRight")
+    anchors_drawn(page, 11)
+    page.locator("#explore-front .scatterlayer .trace .point").first.click(force=True)
+    expect(scrubber(page)).not_to_have_attribute("aria-valuenow", "40")
+    frames(page)
+    expect_markers_at_readout()
+    assert page.evaluate(CAMERA) == pytest.approx(turned, abs=0.01)
 
 
 def test_schemes_share_their_solves_and_can_be_overlaid(page):
@@ -327,6 +380,29 @@ def test_link_reopens_the_view(page, new_page, server):
     assert readout(other, "x") == readout(page, "x")
     expect(other.locator("#explore-error")).to_have_text(page.locator("#explore-error").inner_text())
     assert not other.evaluate(f"{PLOT.format('front')}.data.some(trace => trace.fill)")
+
+
+def test_long_formulas_survive_a_reload_and_sharing(page, new_page, server):
+    first, second = (f"(x1 - {centre})^2" + "+(0)" * 420 for centre in (1, 3))
+    visit(page, "?v=1&problem=own&space=euclidean&variables=1&f1=x1^2&f2=(x1-2)^2&at=100")
+    type_formula(page, "f1", first)
+    type_formula(page, "f2", second)
+    page.wait_for_url(re.compile(r"#v=1.*f2=%28x1\+-\+3"))
+    address = page.url
+    assert len(address) > 8190 and urlsplit(address).query == ""
+    page.reload()
+    expect(page.locator("#explore-f2")).to_have_value(second)
+    expect(page.locator("#explore-value-x")).to_have_text("(3.000)")
+
+    friend = new_page(server.url)
+    visit(friend)
+    friend.goto(address)  # It differs from the open page in its fragment alone.
+    expect(friend.locator("#explore-f1")).to_have_value(first)
+    expect(friend.locator("#explore-accuracy")).to_have_attribute("href", re.compile("/accuracy#v=1"))
+    friend.click("#explore-accuracy")
+    expect(friend.locator("h1")).not_to_contain_text("Two goals")
+    friend.locator(".nav-link", has_text="Explore").click()
+    expect(friend.locator("#explore-f1")).to_have_value(first)
 
 
 def test_bad_link_falls_back_and_says_so(page):

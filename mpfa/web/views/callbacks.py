@@ -26,6 +26,7 @@ logger = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 NOTIFICATIONS = "notifications"
+_IDLE = "status idle"
 _NOT_KEPT = "The result could not be kept, because the server's cache is full. Try again, or tell whoever runs it."
 
 
@@ -48,7 +49,7 @@ def status(name: str) -> html.Div:
             *(dcc.Store(id=f"{name}-{store}") for store in ("ticket", "outcome", "finished")),
         ],
         id=f"{name}-status",
-        className="status idle",
+        className=_IDLE,
     )
 
 
@@ -84,10 +85,11 @@ def computed(
                 Input(f"{name}-finished", "data"),
                 Input(f"{name}-retry", "n_clicks"),
                 State(f"{name}-ticket", "data"),
+                State(f"{name}-status", "className"),
             ],
             **options,
         )
-        def answer(values: list[Any], finished: Any, _retries: Any, ticket: Any) -> list[Any]:
+        def answer(values: list[Any], finished: Any, _retries: Any, ticket: Any, status: Any) -> list[Any]:
             ticket, finished = (item if isinstance(item, dict) else {} for item in (ticket, finished))
             running = ticket.get("job") not in (None, finished.get("job"))
             resumed = not running and f"{name}-finished.data" in ctx.triggered_prop_ids
@@ -105,7 +107,9 @@ def computed(
                 result = no_update
             except Exception as error:
                 return [unchanged, f"status {_failure_class(error)}", explain(error), drop_job]
-            return [in_order(result), "status idle", "", drop_job]
+            # Each output costs the browser some milliseconds, even one that changes nothing.
+            calm = [no_update, no_update] if status == _IDLE else [_IDLE, ""]
+            return [in_order(result), *calm, drop_job]
 
         _follow_jobs(name)
         return function

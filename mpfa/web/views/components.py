@@ -10,12 +10,6 @@ from mpfa.figures.theme import Figure, empty_figure
 from mpfa.tables.limits import MEGABYTE
 from mpfa.web.serving.settings import settings
 
-_GRAPH_CONFIG = {
-    "showSendToCloud": False,
-    "displaylogo": False,
-    "toImageButtonOptions": {"filename": "mpfa", "scale": 2},
-}
-
 
 def _aria(**attributes: str) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
@@ -86,15 +80,23 @@ def advanced(*children: Any, title: str = "Advanced", open: bool = False) -> htm
     return html.Details([summary, html.Div(list(children), className="advanced-body")], className="advanced", open=open)
 
 
+def graph_config(zooms: bool = False) -> dict[str, Any]:
+    return {
+        "showSendToCloud": False,
+        "displaylogo": False,
+        "toImageButtonOptions": {"filename": "mpfa", "scale": 2},
+        "modeBarButtons": [["resetScale2d", "toImage"] if zooms else ["toImage"]],
+    }
+
+
 def graph(
     id: str, label: str, figure: Figure | None = None, height: str | None = None, zooms: bool = False, **props: Any
 ) -> html.Div:
     """A chart that fills its card. `label` describes it to screen readers, and `zooms` adds a button to zoom out."""
-    buttons = ["resetScale2d", "toImage"] if zooms else ["toImage"]
     chart = dcc.Graph(
         id=id,
         figure=figure or empty_figure(""),
-        config={**_GRAPH_CONFIG, "modeBarButtons": [buttons], **props.pop("config", {})},  # type: ignore[arg-type]
+        config={**graph_config(zooms), **props.pop("config", {})},  # type: ignore[arg-type]
         responsive=True,
         style={"height": "100%"},
         **props,

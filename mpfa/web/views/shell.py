@@ -42,11 +42,13 @@ _THEME: Any = {
 
 
 class App(dash.Dash):
-    """Dash would send every page the scripts of every library. assets/lazy.js fetches ag-grid's when it is needed."""
+    """Dash would send every page the scripts of every library. assets/lazy.js fetches the large ones on demand."""
 
     def interpolate_index(self, **parts: str) -> str:  # type: ignore[override]
         grid = r'<script src="([^"]*/dash_ag_grid/dash_ag_grid[^"]*)"></script>'
         parts["scripts"] = re.sub(grid, r'<meta name="dash_ag_grid" content="\1">', parts["scripts"])
+        plotly = self.get_relative_path("/_dash-component-suites/plotly/package_data/plotly.min.js")
+        parts["metas"] += f'\n<meta name="plotly" content="{plotly}">'
         return super().interpolate_index(**parts)
 
 

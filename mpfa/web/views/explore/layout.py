@@ -1,5 +1,6 @@
 """The parts of the Explore page. Each control's id is "explore-" and the name of its setting."""
 
+import json
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -7,7 +8,6 @@ from dash import dcc, get_relative_path, html
 
 from mpfa.figures.curves import METHOD_NAMES, SCHEME_NAMES
 from mpfa.figures.schemes import schemes_in_words
-from mpfa.figures.theme import empty_figure
 from mpfa.problems import CATALOGUE
 from mpfa.problems.formula import MAX_VARIABLES
 from mpfa.web.views import components as ui
@@ -25,6 +25,7 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
         ui.alert(notes, "warning"),
         _formulas(values),
         status("explore"),
+        status("explore-download"),
         ui.columns(_path_card(values), _front_card(values)),
         html.Ul(id="explore-legend", className="explore-legend", **_label("Legend")),
         _scrubber(values),
@@ -44,7 +45,7 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
         html.Div(
             [
                 dcc.Store(id="explore-request", data=values),
-                *(dcc.Store(id=f"explore-{name}") for name in ("stage", "drawing", "shown")),
+                *(dcc.Store(id=f"explore-{name}") for name in ("stage", "drawing", "shown", "wanted")),
                 dcc.Download(id="explore-download"),
             ],
             hidden=True,
@@ -81,7 +82,10 @@ def _costs() -> html.Div:
         "An estimate of the largest distance between the drawn path and the true one, found by solving exactly "
         "between the anchors."
     )
-    solves = "Points found exactly, by Newton's method. Joining the same anchors by another scheme needs no more."
+    solves = (
+        "Points found exactly, by Newton's method. Joining the same anchors by another scheme needs no more, "
+        "but Quintic places anchors of its own."
+    )
     stats = ui.stats(
         ui.stat("Error", id="explore-error", hint=error),
         ui.stat("Solves", id="explore-solves", hint=solves),
@@ -197,8 +201,10 @@ def _advanced(values: Values) -> html.Details:
 
 
 def _chart(name: str, label: str) -> html.Div:
-    """assets/explore.js lays the marker over the chart, so that moving it redraws nothing."""
-    chart = ui.graph(f"explore-{name}", label, empty_figure(f"The {name} will appear here."))
+    """assets/explore-charts.js draws the chart, and assets/explore-marker.js lays the marker over it."""
+    data: dict[str, Any] = {"data-config": json.dumps(ui.graph_config()), "data-empty": f"The {name} will appear here."}
+    plot = html.Div(className="explore-plot", disable_n_clicks=True, **data)
+    chart = html.Div(plot, id=f"explore-{name}", className="graph", role="figure", **_label(label))
     return html.Div(
         [chart, html.Span(id=f"explore-{name}-marker", className="explore-marker")], className="explore-chart"
     )

@@ -44,12 +44,9 @@ class Drawing:
 
     data: dict[str, Any]
     anchors: int
-    error: str
-    solves: str
-    time: str
-    spending: str
+    texts: dict[str, str]
+    """Plain texts, by the ids of their elements without "explore-"."""
     notes: list[str]
-    weights: str
 
 
 @cached()
@@ -114,16 +111,14 @@ def drawing(subject: Subject, settings: TraceSettings, compare: bool) -> Drawing
         "front": objective_traces(front, curves),
         "marker": marker,
     }
-    return Drawing(
-        data=data,
-        anchors=len(front.anchors),
-        error=words.scientific(front.estimated_error),
-        solves=f"{front.cost.solves:,}",
-        time=words.duration(front.cost.seconds),
-        spending=words.spending(front, _search_solves(subject)),
-        notes=words.notes(front, others),
-        weights="The weights run from {} to {}.".format(*map(words.weight, front.mu_range)) if front.mu_range else "",
-    )
+    texts = {
+        "error": words.scientific(front.estimated_error),
+        "solves": f"{front.cost.solves:,}",
+        "time": words.duration(front.cost.seconds),
+        "spending": words.spending(front, _search_solves(subject)),
+        "range": "The weights run from {} to {}.".format(*map(words.weight, front.mu_range)) if front.mu_range else "",
+    }
+    return Drawing(data, len(front.anchors), texts, words.notes(front, others))
 
 
 def _rounded(rows: Array) -> list[list[float]]:
@@ -133,8 +128,16 @@ def _rounded(rows: Array) -> list[list[float]]:
     return np.column_stack([column.round(place) for column, place in zip(rows.T, places, strict=True)]).tolist()
 
 
-def as_csv(front: Front) -> str:
+@cached()
+def as_npz(subject: Subject, settings: TraceSettings) -> bytes:
+    traced(subject, settings).save(content := io.BytesIO())
+    return content.getvalue()
+
+
+@cached()
+def as_csv(subject: Subject, settings: TraceSettings) -> str:
     """Points along the front. Rows with different segment numbers are not connected."""
+    front = traced(subject, settings)
     samples = front.sample(CSV_ROWS)
     header = ["segment", "f1", "f2", "mu", *(f"x{index + 1}" for index in range(front.geometry.size))]
     table = np.column_stack([samples.segment + 1, samples.objectives, samples.mu, samples.points])

@@ -1,0 +1,59 @@
+// Explore's two charts. They are drawn here, and not through dcc.Graph, whose bookkeeping took as long as the drawing.
+
+window.mpfa = window.mpfa || {};
+
+{
+  const isOnTop = (trace) => Number(trace.name === "Folds");
+  const isCloud = (trace) => trace.name === "Attainable" && trace.mode === "markers";
+
+  const numbers = ({ dtype, bdata }) => {
+    const { buffer } = Uint8Array.from(atob(bdata), (character) => character.charCodeAt(0));
+    return dtype === "f8" ? new Float64Array(buffer) : new Float32Array(buffer);
+  };
+
+  // plotly restyles every dot at each redraw. As one path of empty strokes with round ends, a cloud costs far less.
+  const asShape = (cloud) => {
+    const ys = numbers(cloud.y);
+    const strokes = Array.from(numbers(cloud.x), (x, index) => `M${x},${ys[index]}Z`);
+    const line = { color: cloud.marker.color, width: cloud.marker.size };
+    return { type: "path", path: strokes.join(""), line, opacity: cloud.opacity, layer: "between" };
+  };
+
+  // What stays while the drawings change: worked out once for each stage.
+  const backdrops = new WeakMap();
+  const backdrop = (figure) => {
+    if (!backdrops.has(figure)) {
+      const shapes = [...(figure.layout.shapes ?? []), ...figure.data.filter(isCloud).map(asShape)];
+      const layout = { ...figure.layout, shapes, showlegend: false, autosize: true };
+      backdrops.set(figure, { data: figure.data.filter((trace) => !isCloud(trace)), layout });
+    }
+    return backdrops.get(figure);
+  };
+
+  // Fit a chart to its box, and free its WebGL context when its page is left.
+  const fitting = new ResizeObserver((changes) => {
+    for (const { target: chart } of changes) {
+      if (chart.isConnected) Plotly.Plots.resize(chart).catch(() => {});
+      else fitting.unobserve(chart), Plotly.purge(chart);
+    }
+  });
+
+  mpfa.exploreCharts = {
+    names: ["path", "front"],
+    of: (name) => document.querySelector(`#explore-${name} > .explore-plot`),
+    isShading: (trace) => trace.meta === "skipped",
+
+    // Put `traces` on the stage's figure. The view stays as the visitor left it while `revision` is the same.
+    async draw(chart, figure, traces, shade, revision) {
+      const { data, layout } = backdrop(figure);
+      const shown = [...data.filter((trace) => shade || !this.isShading(trace)), ...traces];
+      const isNew = !chart.data;
+      await Plotly.react(chart, {
+        data: shown.sort((a, b) => isOnTop(a) - isOnTop(b)),
+        layout: { ...structuredClone(layout), uirevision: revision },
+        config: JSON.parse(chart.dataset.config),
+      });
+      if (isNew) fitting.observe(chart);
+    },
+  };
+}

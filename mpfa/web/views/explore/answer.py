@@ -1,0 +1,86 @@
+"""Explore's answer to a request: named outputs, in parts that are each sent only when they change.
+
+To show something more, add its output to `OUTPUTS` and give it in the part whose settings it depends on. Work that may
+follow the drawing belongs in a `computed` callback of its own, with the store "explore-shown" as its input.
+"""
+
+import hashlib
+from typing import Any
+
+from dash import Output
+from plotly.io.json import to_json_plotly
+
+from mpfa.figures.marks import SKIPPED
+from mpfa.web.views import components as ui
+from mpfa.web.views.accuracy.link import accuracy_address
+from mpfa.web.views.explore.layout import fact
+from mpfa.web.views.explore.legend import legend_entries
+from mpfa.web.views.explore.link import LINK, Subject, address_parts, subject_of, trace_settings_of
+from mpfa.web.views.explore.results import Drawing, Stage, drawing, stage
+from mpfa.web.views.mathml import mathml
+
+Outputs = dict[str, Any]
+
+OUTPUTS = {
+    "shown": Output("explore-shown", "data"),
+    "drawing": Output("explore-drawing", "data"),
+    "stage": Output("explore-stage", "data"),
+    "first_formula": Output("explore-latex-f1", "children"),
+    "second_formula": Output("explore-latex-f2", "children"),
+    "description": Output("explore-description", "children"),
+    "caption": Output("explore-caption", "children"),
+    "facts": Output("explore-facts", "children"),
+    "nothing_to_shade": Output("explore-shade", "disabled"),
+    "notes": Output("explore-notes", "children"),
+    "legend": Output("explore-legend", "children"),
+}
+
+
+def checked(settings: Any) -> dict[str, Any]:
+    """The settings in a request, or in "explore-shown", either of which can hold anything."""
+    return LINK.check(**settings) if isinstance(settings, dict) else LINK.check()
+
+
+def answer(request: Any, shown: Any) -> Outputs:
+    """`shown` holds the settings on screen and, under "parts", a fingerprint of each part that is there."""
+    values = checked(request)
+    subject = subject_of(values)
+    # The stage comes first, so that a job that is searching for the front outlasts a change of the anchors.
+    found = stage(subject, values["colour"])
+    drawn = drawing(subject, trace_settings_of(values), values["compare"])
+    legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"]])
+
+    parts = {
+        _fingerprint("stage", repr(subject), values["colour"]): lambda: _stage_part(subject, found),
+        _fingerprint("notes", drawn.notes): lambda: {"notes": ui.alert(drawn.notes)},
+        _fingerprint("legend", legend): lambda: {"legend": legend},
+    }
+    present = shown.get("parts") if isinstance(shown, dict) else None
+    outputs = {"shown": {**values, "parts": list(parts)}, "drawing": _drawing_data(values, drawn)}
+    for fingerprint, part in parts.items():
+        if not (isinstance(present, list) and fingerprint in present):
+            outputs |= part()
+    return outputs
+
+
+def _fingerprint(*content: Any) -> str:
+    return hashlib.sha256(to_json_plotly(content).encode()).hexdigest()
+
+
+def _stage_part(subject: Subject, found: Stage) -> Outputs:
+    first, second = (mathml(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1))
+    return {
+        "stage": {"path": found.path, "front": found.front, "solid": found.solid, "subject": repr(subject)},
+        "first_formula": first,
+        "second_formula": second,
+        "description": found.description,
+        "caption": found.caption,
+        "facts": [fact(*each) for each in found.facts],
+        "nothing_to_shade": not any(trace.get("meta") == SKIPPED for trace in found.front["data"]),
+    }
+
+
+def _drawing_data(values: dict[str, Any], drawn: Drawing) -> dict[str, Any]:
+    links = {"accuracy": accuracy_address(values), **address_parts(values)}
+    count = None if values["tolerance"] == "off" else drawn.anchors  # Otherwise the slider shows its own.
+    return {**drawn.data, "count": count, "texts": drawn.texts, **links}

@@ -1,0 +1,32 @@
+import pytest
+
+from mpfa.problems import CATALOGUE
+from mpfa.web.views.explore import answer as explore
+from mpfa.web.views.mathml import mathml
+
+
+@pytest.fixture(autouse=True)
+def without_an_app(monkeypatch):
+    monkeypatch.setattr(explore, "accuracy_address", lambda values: "/accuracy")
+
+
+def leaves(node):
+    return [node] if isinstance(node, str) else [leaf for child in node["children"] for leaf in leaves(child)]
+
+
+def test_each_part_is_sent_only_when_it_changes():
+    first = explore.answer({"problem": "problem2"}, None)
+    assert first.keys() == explore.OUTPUTS.keys()
+
+    def sent(**changes):
+        return explore.answer({"problem": "problem2", **changes}, first["shown"]).keys() - {"shown", "drawing"}
+
+    assert sent(n=11) == set()
+    assert sent(compare=True) == {"legend", "notes"}
+    assert {"stage", "facts", "first_formula"} <= sent(problem="problem3")
+
+
+@pytest.mark.parametrize("name", CATALOGUE)
+def test_every_formula_is_set_without_leftover_latex(name):
+    for latex in explore.Subject(name).problem().latex:
+        assert not [leaf for leaf in leaves(mathml(latex)["props"]["tree"]) if "\\" in leaf or "&" in leaf]
