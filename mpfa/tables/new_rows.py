@@ -11,8 +11,8 @@ import numpy as np
 from mpfa.tables.building.samples import descriptions
 from mpfa.tables.building.values import sample_values
 from mpfa.tables.cells.grid import Grid, Sheet
-from mpfa.tables.cells.marks import read_marks
 from mpfa.tables.cells.numbers import MISSING, holds_number
+from mpfa.tables.cells.recoding import recode
 from mpfa.tables.columns.names import unique_names
 from mpfa.tables.columns.roles import guess_roles
 from mpfa.tables.findings import Column, Findings
@@ -41,7 +41,7 @@ def read_new_rows(
     options = ReadOptions.from_dict(inherited | changes | {"kind": "data"})
     limits, findings = Limits.from_environment(), Findings()
     sheet = read_source(source, options, limits, findings)
-    read_marks(sheet, options, findings.decimal or options.decimal or ".", everywhere=True)
+    recode(sheet, options, findings.decimal or options.decimal or ".", everywhere=True)
     layout, findings = _layout_with(variables, sheet, options, set(changes), training_reading_options, findings)
     names = unique_names(layout.written)[0]
     block = layout.body.take(columns=_positions(names, variables))

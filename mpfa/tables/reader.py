@@ -9,8 +9,8 @@ import numpy as np
 from mpfa.tables.building.covariance import build_matrix_table
 from mpfa.tables.building.samples import build_data_table, no_variables
 from mpfa.tables.building.square import Square, find_square
-from mpfa.tables.building.values import sample_values
-from mpfa.tables.cells.marks import read_marks
+from mpfa.tables.building.values import picked, sample_values
+from mpfa.tables.cells.recoding import recode
 from mpfa.tables.checks import check_matrix, check_samples
 from mpfa.tables.checks.evidence import Evidence
 from mpfa.tables.checks.ratings import worded_ratings
@@ -151,7 +151,7 @@ def preview_table(source: Any, options: ReadOptions | None = None, rows: int = 8
 def _read(source: Any, options: ReadOptions, findings: Findings, shown: int) -> Table:
     limits, given = Limits.from_environment(), options.to_dict()
     sheet = read_source(source, options, limits, findings)
-    read_marks(sheet, options, findings.decimal or options.decimal or ".")
+    recode(sheet, options, findings.decimal or options.decimal or ".")
     options = dataclasses.replace(options, transpose=options.transpose or sheet.variables_in_rows)
     layout = find_layout(sheet, options, findings)
     findings.file_columns = tuple(unique_names(layout.written)[0])
@@ -195,8 +195,21 @@ def _samples(layout: Layout, names: list[str], guesses: list[Guess], options: Re
             raise TableError(message, "ratings", remedy=warning.remedy)
         raise no_variables(options, findings)
     values = sample_values(block, variables, options, findings.notes, findings.header is not False or options.transpose)
+    states, asked = block.states, {*(options.columns or ()), *options.include}
+    # Codes and non-detects may have been all that a column held.
+    if (
+        (hollow := np.isnan(values).all(axis=0)).any()
+        and not hollow.all()
+        and asked.isdisjoint(empty := picked(variables, hollow))
+    ):
+        findings.notes.append(f"Left out {listed(empty)}, which had no measured values.")
+        gone = set(empty)
+        findings.columns = tuple(
+            Column(old.name, "empty", False) if old.name in gone else old for old in findings.columns
+        )
+        variables, values, states = picked(variables, ~hollow), values[:, ~hollow], states[:, ~hollow]
     # The checks come first, as they must see the gaps.
-    warnings = check_samples(Evidence(layout, options, findings, variables, values, block.states))
+    warnings = check_samples(Evidence(layout, options, findings, variables, values, states))
     return dataclasses.replace(build_data_table(layout, values, options, findings), warnings=warnings)
 
 

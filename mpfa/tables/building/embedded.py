@@ -74,7 +74,9 @@ def find_embedded(
 def _matches(layout: Layout, guesses: Sequence[Guess]) -> Iterator[_Match]:
     """The ways to pair rows with columns: by name, by number, or by position."""
     body, written = layout.body, layout.written
-    naming = [column for column, guess in enumerate(guesses[:_NAMING_COLUMNS]) if not guess.numeric]
+    naming = [column for column, guess in enumerate(guesses) if not guess.numeric and guess.role != "empty"][
+        :_NAMING_COLUMNS
+    ]
     candidates = [layout.samples] if layout.samples else [list(map(tidy, body.column(column))) for column in naming]
     height, width = body.states.shape
     for names in candidates:

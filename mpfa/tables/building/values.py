@@ -18,8 +18,9 @@ from mpfa.tables.cells.numbers import (
     holds_number,
     read_cell,
 )
+from mpfa.tables.cells.scales import NO_ANSWER, as_ratings, scale_of
 from mpfa.tables.cells.truth import true_false_columns, with_truths
-from mpfa.tables.options import ReadOptions
+from mpfa.tables.options import ReadOptions, folded
 from mpfa.tables.table import Remedy, TableError, counted, listed, quoted
 
 _LARGEST = 1e150
@@ -36,7 +37,7 @@ _MARKS = {
     RATING: "Read ratings as numbers, as in {}",
     ABOVE_LIMIT: "Read values above a limit as that limit, as in {}",
 }
-_MOST_STRAY_CELLS = 1000
+_MOST_STRAY_ROWS = 1000
 _MOST_STRAY_WORDS = 3
 
 
@@ -66,7 +67,7 @@ def checked_numbers(block: Grid, names: Sequence[str], notes: list[str], headed:
             )
             raise refuse(faults, "is in a row of text{}; " + remedy, "header" if row == 0 else "transpose")
         advice = "correct it, declare it in the missing_codes option or exclude the column"
-        raise refuse(faults, "is not a number{}; " + advice, remedy=_as_missing(block, faults))
+        raise refuse(faults, "is not a number{}; " + advice, remedy=_for_words(block, faults))
     if (faults := states == OTHER_MARK).any():
         raise refuse(
             faults, "has another decimal mark than the rest{}; correct it or set the decimal option", "decimal"
@@ -87,12 +88,13 @@ def checked_numbers(block: Grid, names: Sequence[str], notes: list[str], headed:
     return values
 
 
-def _as_missing(block: Grid, faults: Array) -> Remedy | None:
-    """A few words that recur among numbers most likely say why a value is missing."""
-    if faults.sum() > _MOST_STRAY_CELLS:
-        return None
-    rows = np.flatnonzero(faults.any(axis=1)).tolist()
+def _for_words(block: Grid, faults: Array) -> Remedy | None:
+    """Words among the variables are ratings or, if they are few, most likely say why a value is missing."""
+    rows = np.flatnonzero(faults.any(axis=1))[:_MOST_STRAY_ROWS].tolist()
     words = list(dict.fromkeys(text for row in rows for text in block.texts([row], faults[row])[0]))
+    if scale := scale_of({folded(word) for word in words if not NO_ANSWER.fullmatch(word)}):
+        beside_numbers = holds_number(block.states[:, faults.any(axis=0)]).any()
+        return None if beside_numbers or len(scale) < 2 else as_ratings([scale])
     if len(words) > _MOST_STRAY_WORDS:
         return None
     return Remedy(f"Read {listed(words)} as missing", {"missing_codes": words})

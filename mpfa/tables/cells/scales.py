@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 from mpfa.tables.options import folded
+from mpfa.tables.table import Remedy
 
 NO_ANSWER = re.compile(
     r"(?i)(i )?(don['’]?t|do not|can['’]?t|cannot) (know|say|remember|choose)|dk|not applicable|does not apply|inap|iap"
@@ -111,3 +112,7 @@ def scale_of(words: Collection[str]) -> list[str] | None:
         if used <= set(order := scale.split("<")):
             return order if scale in _WHOLE else [word for word in order if word in used]
     return None
+
+
+def as_ratings(scales: list[list[str]]) -> Remedy:
+    return Remedy("Turn the ratings into numbers", {"ratings": ["<".join(scale) for scale in scales]})

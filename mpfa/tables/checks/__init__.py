@@ -34,8 +34,8 @@ _OF_CONTENT: tuple[Check, ...] = (
     codes,
     mostly_missing,
     missing_codes,
-    duplicates,
     raw_counts,
+    duplicates,
     heavy_skew,
 )
 """Each sees only the columns that no earlier one has named: a code of 999 is not heavy skew as well."""

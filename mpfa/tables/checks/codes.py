@@ -18,7 +18,8 @@ _THINGS = re.compile(
     r"|location|centre|center|clinic|hospital|lab|store|department|dept|household|family|person|individual|child|subj"
     r"|animal|rat|mouse|pig|herd|litter|cage|team|rep|replicate|run|plate|lot|trial|session|wave|period|stratum|strata"
     r"|psu|interviewer|rater|race|ethnicity|religion|occupation|industry|sector|marital|origin|brand|variety|trt"
-    r"|sample|case|item|unit|pair|study|cohort) ?(id|no|nr|num|number)?"
+    r"|sample|case|item|unit|pair|study|cohort"
+    r"|zone|ward|account|acct|customer|employee|ticket|branch|nation) ?(id|no|nr|num|number)?"
 )
 _FEWEST_ROWS = 10
 _FEWEST_PER_CLASS = 3
@@ -69,6 +70,14 @@ def _by_values(evidence: Evidence, column: int) -> str:
         rising = (steps > 0).all() and np.median(steps) == 1 and steps.mean() <= _DENSEST_STEP
         # Account numbers and the like come first, and share their leading digits.
         long = column == 0 and levels[0] >= 10_000 and levels[-1] - levels[0] < levels[0] / 50
+        # Or they are drawn evenly from all the numbers of their length.
+        digits = np.log10(np.maximum(levels, 1))
+        long |= (
+            len(levels) >= 30
+            and 6 <= digits[0] // 1 == digits[-1] // 1
+            and np.ptp(digits) > 0.8
+            and np.median(digits) % 1 > 0.6
+        )
         return "serial numbers" if rising or long or (numbered and alike == 1) else ""
     runs = np.diff(np.flatnonzero(np.r_[True, steps != 0, True]))
     if len(runs) == len(levels) and np.median(runs) >= _FEWEST_PER_CLASS and runs.min() > 1:

@@ -15,7 +15,7 @@ def detection_limits(evidence: Evidence) -> Iterator[TableWarning]:
     names = picked(evidence.names, below.any(axis=0))
     text = (
         f"{agreeing(names, 'has', 'have')} {counted(below.sum(), 'value')} below a detection limit, read as half the "
-        "limit (or, where none is stated, half the lowest value). Such a substitute is a guess, and many of them "
-        "distort variances and correlations."
+        "limit (or, where none is stated, half the lowest value), not as missing. Such a substitute is a guess, and "
+        "many of them distort variances and correlations."
     )
     yield TableWarning("detection-limit", tuple(names), text, Remedy("Accept half the limit", {"below_limit": "half"}))

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mpfa.tables.cells.numbers import TEXT, holds_number
-from mpfa.tables.cells.scales import NO_ANSWER, scale_of
+from mpfa.tables.cells.scales import NO_ANSWER, as_ratings, scale_of
 from mpfa.tables.checks.evidence import Evidence, agreeing
 from mpfa.tables.options import folded
-from mpfa.tables.table import Remedy, TableWarning, quoted
+from mpfa.tables.table import TableWarning, quoted
 
 _FIRST_ROWS = 10
 
@@ -46,8 +46,7 @@ def worded_ratings(evidence: Evidence) -> Iterator[TableWarning]:
         f"{agreeing(names, 'holds', 'hold')} ratings in words, which were read as labels and take no part in the "
         f"answer. They can count as 1, 2, 3 and so on, from {quoted(scales[0][0])} to {quoted(scales[0][-1])}."
     )
-    remedy = Remedy("Turn the ratings into numbers", {"ratings": ["<".join(scale) for scale in scales]})
-    yield TableWarning("ratings", tuple(names), text, remedy)
+    yield TableWarning("ratings", tuple(names), text, as_ratings(scales))
 
 
 def _shared_scales(columns: list[set[str]]) -> list[list[str]]:

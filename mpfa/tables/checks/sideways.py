@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mpfa.arrays import Array
 from mpfa.tables.checks.evidence import Evidence, name_words, unit_columns
 from mpfa.tables.table import Remedy, TableWarning, listed, quoted
 
@@ -40,7 +41,12 @@ _SAMPLE = re.compile(
 )
 _PERHAPS_SAMPLE = re.compile(r"(?i)s[ _.-]?[0-9]+")
 _CLASS_ROW = re.compile(r"(?i)label|class|group|condition|phenotype")
+_TIME = re.compile(
+    r"(?i)[0-9.]+|.*(?<![0-9])(19|20)[0-9]{2}(?![0-9]).*|[0-9]+[-/.][0-9]+[-/.][0-9]+"
+    r"|(q|y|t|lag|week|day|month|year)[ _.]?[0-9]+|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W*[0-9]*"
+)
 _SAMPLE_ROWS = 200
+_MANY_ROWS = 100
 _ENOUGH = 3
 """Clear signs count 2 and faint ones 1. None is enough alone: in a table of their statistics, genes are samples."""
 
@@ -56,6 +62,7 @@ def variables_in_rows(evidence: Evidence) -> Iterator[TableWarning]:
     rows = _rows_sign(columns[naming].name, names, columns[naming].numeric)
     if columns[naming].role == "variable" and not rows:
         return
+    rows = rows or int(_are_abundances(evidence, names))
     first = layout.subheaders[0] if layout.subheaders else layout.body.row(0)
     classes = bool(_CLASS_ROW.fullmatch(first[naming])) and len(set(first)) <= 1 + len(first) // 2
     rows += 2 * classes
@@ -87,6 +94,31 @@ def _rows_sign(heading: str, names: list[str], numeric: bool) -> int:
     return int(_share(_GENE_SYMBOL, names) > 0.8 and numbered > 0.2 and len(stems) > max(4, len(names) / 2))
 
 
+def _are_abundances(evidence: Evidence, names: list[str]) -> bool:
+    """Very many named rows, whose sizes differ by orders of magnitude in the same way in every column.
+
+    Countries by years look the same, so columns that are times or a plain sequence rule this out. Values that may be
+    logarithms already must have as many rows as a genome.
+    """
+    height = len(evidence.values)
+    counting = names in ([str(row + start) for row in range(len(names))] for start in (0, 1))
+    timed = _share(_TIME, evidence.names) > 0.5 or (_share(_TIME, names) > 0.5 and not names[0].isdigit())
+    if height < max(_MANY_ROWS, 3 * len(evidence.names)) or counting or timed:
+        return False
+    values = np.nan_to_num(evidence.sample[:, -_SAMPLE_ROWS:])
+    low, high = np.quantile(np.median(values, axis=1), [0.1, 0.9])
+    if values.min() >= 0 and high > 30 * low and high > 10:
+        values = np.log1p(values)
+    elif height < 10 * _MANY_ROWS:
+        return False
+    return _typical_correlation(values) > 0.8
+
+
+def _typical_correlation(values: Array) -> float:
+    units = unit_columns(values)
+    return float(np.median((units.T @ units)[np.triu_indices(units.shape[1], 1)]))
+
+
 def _columns_sign(evidence: Evidence, rows: int) -> int:
     """Samples are named as such, lie on one scale, and agree on which variables are large."""
     named = 2 if _share(_SAMPLE, evidence.names) >= 0.3 else int(_share(_PERHAPS_SAMPLE, evidence.names) >= 0.8)
@@ -97,6 +129,4 @@ def _columns_sign(evidence: Evidence, rows: int) -> int:
     alike = abs(sizes - np.median(sizes)) < np.log(3)
     if alike.sum() < max(3, 0.6 * len(alike)):
         return named
-    units = unit_columns(values[:, alike])
-    profiles = np.median((units.T @ units)[np.triu_indices(int(alike.sum()), 1)]) > 0.6
-    return named + 1 + int(bool(rows) and profiles)
+    return named + 1 + int(bool(rows) and _typical_correlation(values[:, alike]) > 0.6)

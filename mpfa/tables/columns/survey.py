@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from mpfa.tables.columns.roles import Guess
 from mpfa.tables.layout.body import Layout
+from mpfa.tables.layout.trimming import QUALTRICS_MARK
 
 # Compared without case, spaces or punctuation. The first names betray a tool; the others count only beside those.
 _TELLING = re.compile(
@@ -32,7 +33,7 @@ def survey_columns(names: Sequence[str]) -> set[int]:
 
 def with_declared_survey(layout: Layout, guesses: list[Guess]) -> list[Guess]:
     """Qualtrics declares itself in its third header row, so there its own columns need not be left to a warning."""
-    if not any('"ImportId"' in row[0] for row in layout.subheaders):
+    if not any(QUALTRICS_MARK in row[0] for row in layout.subheaders):
         return guesses
     own = survey_columns(layout.written)
     aside = Guess("unused", True, "is the survey tool's own")

@@ -37,7 +37,9 @@ def _stacked(grid: Grid) -> dict[int, tuple[str, Grid]]:
     numbers = holds_number(grid.states)
     valued = np.flatnonzero(numbers.any(axis=1))
     titles = ((grid.states != EMPTY).sum(axis=1) == 1) & ~numbers.any(axis=1)
-    breaks = np.flatnonzero(np.r_[True, (np.diff(grid.sheet.lines[grid.rows]) > 1) | titles[:-1]] & ~titles)
+    parted = np.r_[True, (np.diff(grid.sheet.lines[grid.rows]) > 1) | titles[:-1]]
+    parted[1:] |= parted[:-1] & ~numbers[:-1].any(axis=1)  # A title of several cells.
+    breaks = np.flatnonzero(parted & ~titles)
     if not 1 < len(breaks) <= _MOST_BREAKS:
         return {}
     headers: list[int] = []

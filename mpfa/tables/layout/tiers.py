@@ -58,6 +58,7 @@ def _guess_window(sheet: Grid, top: int, numeric: Array) -> tuple[int, int] | No
             texts = rows.texts()
             groups = Counter(np.array(_carried(texts[0]), object)[numeric].tolist())
             grouped = sum(size > 1 for name, size in groups.items() if name) >= 2
+            grouped |= (rows.states[0, numeric] == EMPTY).sum() >= 2 and max(groups.values()) > 2 and start == top
             if grouped and _distinct(_join(texts, numeric), numeric):
                 return start, count
     return None

@@ -10,6 +10,8 @@ from mpfa.tables.layout.summaries import summary_rows
 from mpfa.tables.options import ReadOptions
 from mpfa.tables.table import TableError, counted, quoted
 
+QUALTRICS_MARK = '"ImportId"'
+"""In every cell of the third row of a Qualtrics header, which never holds the names."""
 _LONGEST_PREAMBLE = 200
 
 
@@ -65,6 +67,7 @@ def _without_titles(grid: Grid, options: ReadOptions, findings: Findings) -> Gri
         # Twice as many whole numbers as names: decimal commas were split, and the rows must be refused as too long.
         wide[end - 1] = not (grid.numbers([end]) % 1 > 0).any()
     candidates = [row for row in range(end) if words[row] > numbers[row] and wide[row]]
+    candidates = [row for row in candidates if QUALTRICS_MARK not in grid.text(row, 0)]
     if candidates and options.header is not False:
         fullest = max(filled[candidates])
         block = max((gap + 1 for gap in gaps if gap < candidates[-1]), default=0)
