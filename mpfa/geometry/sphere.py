@@ -1,10 +1,11 @@
 """The unit sphere."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from mpfa.arrays import Array
+from mpfa.arrays import ROUNDING, Array
 from mpfa.geometry.base import Geometry, dot
 
 _TINY = 1e-150
@@ -20,6 +21,10 @@ class Sphere(Geometry):
     name = "sphere"
     injectivity_radius = math.pi
 
+    @cached_property
+    def _identity(self) -> Array:
+        return np.eye(self.size)
+
     def exp(self, point: Array, tangent_vector: Array) -> Array:
         angle = _length(tangent_vector) + _TINY
         moved = np.cos(angle) * point + (np.sin(angle) / angle) * tangent_vector
@@ -32,12 +37,17 @@ class Sphere(Geometry):
 
     def log(self, point: Array, other: Array) -> Array:
         """Between opposite points every direction is shortest, and a fixed one is taken."""
-        angle = self.dist(point, other)[..., None]
-        direction = self.project(point, other - np.where(angle < math.pi / 2, 1.0, -1.0) * point)
-        opposite = angle > math.pi - 1e-14
-        if opposite.any():
-            axis = np.arange(self.size) == np.abs(point).argmin(axis=-1)[..., None]
-            direction = np.where(opposite, self.project(point, axis * 1.0), direction)
+        difference, total = other - point, other + point
+        angle = 2 * np.arctan2(_length(difference), _length(total))
+        if angle.max(initial=0) < math.pi / 2:
+            direction = self.project(point, difference)
+        else:
+            # The shorter of the two has the same tangent part, and loses fewer digits to the projection.
+            direction = self.project(point, np.where(angle < math.pi / 2, difference, total))
+            opposite = angle > math.pi - ROUNDING
+            if opposite.any():
+                axis = np.arange(self.size) == np.abs(point).argmin(axis=-1)[..., None]
+                direction = np.where(opposite, self.project(point, axis * 1.0), direction)
         return direction * (angle / (_length(direction) + _TINY))
 
     def dlog(self, point: Array, other: Array, tangent_vector: Array) -> Array:
@@ -56,12 +66,12 @@ class Sphere(Geometry):
         """The other rows of the Householder reflection that swaps each point with the first axis."""
         normal = points.copy()
         normal[:, 0] += np.copysign(1.0, points[:, 0])
-        return np.eye(self.size)[1:] - (points[:, 1:] / np.abs(normal[:, :1]))[:, :, None] * normal[:, None, :]
+        return self._identity[1:] - (points[:, 1:] / np.abs(normal[:, :1]))[:, :, None] * normal[:, None, :]
 
     def to_riemannian(self, points: Array, basis: Array, gradients: Array, hessians: Array) -> tuple[Array, Array]:
         """The Riemannian Hessian is the tangent part of the Euclidean one, less (x . gradient) I."""
         hessians = basis[:, None] @ hessians @ basis.mT[:, None]
-        hessians -= (gradients @ points[:, :, None])[..., None] * np.eye(self.dimension)
+        hessians -= (gradients @ points[:, :, None])[..., None] * self._identity[1:, 1:]
         return gradients @ basis.mT, hessians
 
     def random_points(self, generator: np.random.Generator, count: int) -> Array:

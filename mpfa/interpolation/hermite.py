@@ -41,10 +41,10 @@ class Hermite(Interpolant):
 
     def _evaluate(self, intervals: Array, shares: Array) -> Array:
         if self.points.size <= _KEPT_CELLS:
-            lifted = self._all_lifted[intervals]
+            lifted = self._all_lifted.take(intervals, axis=0)
         else:
             # Keeping them all would more than double the memory that long points take.
             used, rows = np.unique(intervals, return_inverse=True)
             lifted = self._lift(used)[rows]
-        weights = np.stack(self._weights(shares), axis=2)
-        return self.space.exp(self.points[intervals + 1], (weights @ lifted)[:, 0])
+        weights = np.concatenate(self._weights(shares), axis=1)[:, None]
+        return self.space.exp(self.points.take(intervals + 1, axis=0), (weights @ lifted)[:, 0])

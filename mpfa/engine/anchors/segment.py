@@ -30,6 +30,8 @@ class Segment:
 
     def pieces(self) -> list["Segment"]:
         """The smooth parts between the corners."""
+        if not self.path.corners.size:
+            return [self]
         pairs = zip(self.path.pieces(), self.checks.pieces(), strict=True)
         return [replace(self, path=path, checks=checks) for path, checks in pairs]
 
@@ -72,5 +74,5 @@ def _across_curve(path: Path, checks: Path) -> Array:
     for _ in range(2 if SCHEMES[path.scheme].order >= Hermite.order else 3):
         offsets = space.log(checks.states, path.at(parameters))
         along = space.inner(checks.states, offsets, checks.tangents)
-        parameters = np.clip(parameters - along, path.parameters[0], path.parameters[-1])
+        parameters = (parameters - along).clip(path.parameters[0], path.parameters[-1])
     return space.norm(checks.states, offsets - along[:, None] * checks.tangents)

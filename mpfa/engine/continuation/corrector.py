@@ -15,6 +15,8 @@ from mpfa.geometry.extended import Extended, join
 WORK_ROWS = 20
 """Linearising at a point takes about this many vectors of its size, which sets how many points go in a batch."""
 
+_UNKNOWN_INDEX = np.array([[0, np.inf]])
+
 
 class Corrected(NamedTuple):
     """States (x, t) after Newton's method, a row each."""
@@ -100,7 +102,7 @@ class Corrector:
             states=states.copy(),
             tangents=directions.copy(),
             orientations=np.zeros(count),
-            morse_index=np.full((count, 2), [0, np.inf]),
+            morse_index=_UNKNOWN_INDEX.repeat(count, axis=0),
             values=np.zeros((count, 2)),
             converged=np.zeros(count, bool),
         )

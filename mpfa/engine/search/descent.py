@@ -107,8 +107,8 @@ def descend(
         tally.evaluations += len(rows)
         better = _is_better(trial, current, rows, shares[rows])
         taken = rows[better]
-        for column, tried in zip(current, trial, strict=True):
-            column[taken] = tried[better]
+        for column, tried in zip(current, trial if better.all() else trial.take(better), strict=True):
+            column[taken] = tried
         # A refused step that promises no more than rounding cannot be helped by shortening it.
         shares[rows] *= np.where(current.decreases[rows] > current.rounding[rows], _BACKTRACK, 0.0)
         shares[taken] = 1

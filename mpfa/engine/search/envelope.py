@@ -66,7 +66,7 @@ class Envelope:
         along, across = self.scaling.rotated(values)
         held = np.zeros(len(values), bool)
         for graph in self._graphs:
-            within = np.abs(along - np.clip(along, graph.along[0], graph.along[-1])) < _HELD_ALONG * self.tie
+            within = np.abs(along - graph.nearest(along)) < _HELD_ALONG * self.tie
             held |= within & (np.abs(graph(along) - across) < _HELD_ACROSS * self.tie)
         return held
 
@@ -79,7 +79,8 @@ class Envelope:
             lead = lowest - heights
             ahead = lead > self.tie / _ANY_LEAD
             runs = np.cumsum(~ahead)
-            wins = ahead & np.isin(runs, runs[lead > self.tie])
+            has_clear_lead = np.bincount(runs, lead > self.tie) > 0
+            wins = ahead & has_clear_lead[runs]
             owners[wins], lowest[wins] = index, heights[wins]
         # A run that only ties with its neighbour's graph, such as the tip of a tied but worse minimum, goes to it.
         for run in np.split(np.arange(len(grid)), np.flatnonzero(np.diff(owners)) + 1):

@@ -28,9 +28,13 @@ class Graph:
     across: Array
     slopes: Array
 
+    def nearest(self, along: Array) -> Array:
+        """The nearest u within the table."""
+        return np.minimum(np.maximum(along, self.along[0]), self.along[-1])
+
     def __call__(self, along: Array) -> Array:
         """The cubic through the table's values and slopes, continued by the rays."""
-        inside = np.clip(along, self.along[0], self.along[-1])
+        inside = self.nearest(along)
         if len(self.along) == 1:
             return self.across[0] + np.abs(along - inside)
         left = np.searchsorted(self.along[1:-1], inside)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,16 +65,21 @@ def _tabulate(problem: Problem, scaling: ObjectiveScaling, paths: list[Path], st
     return _Rows(owners, parameters, objectives, angles, *scaling.rotated(objectives))
 
 
-def _lower_hull(along: list[float], across: list[float]) -> Array:
+def _is_below_chord(along: Any, across: Any, first: Any, middle: Any, last: Any) -> Any:
+    """Whether the middle row lies below the chord of the other two. It takes lists and rows, or arrays and slices."""
+    run, rise = along[last] - along[first], across[last] - across[first]
+    return (along[middle] - along[first]) * rise - (across[middle] - across[first]) * run > _STRAIGHT * run
+
+
+def _lower_hull(along: Array, across: Array) -> Array:
     """The rows that are vertices of the lower convex hull, by Andrew's monotone chain."""
-    kept: list[int] = []
-    for new, (u, v) in enumerate(zip(along, across, strict=True)):
-        while len(kept) > 1:
-            first, last = kept[-2], kept[-1]
-            run, rise = u - along[first], v - across[first]
-            if (along[last] - along[first]) * rise - (across[last] - across[first]) * run > _STRAIGHT * run:
-                break
-            kept.pop()
+    is_convex = _is_below_chord(along, across, slice(None, -2), slice(1, -1), slice(2, None)).tolist()
+    us, vs, kept = along.tolist(), across.tolist(), [0, 1]
+    for new in range(2, len(us)):
+        # While the chain holds the last two rows, the test has been made already.
+        if not (is_convex[new - 2] and kept[-2] == new - 2):
+            while len(kept) > 1 and not _is_below_chord(us, vs, kept[-2], kept[-1], new):
+                kept.pop()
         kept.append(new)
     return np.array(kept)
 
@@ -99,7 +104,7 @@ class Hull:
     ) -> None:
         paths = [branches[stretch.branch].path for stretch in stretches]
         rows = _tabulate(problem, scaling, paths, stretches)
-        vertices = _lower_hull(rows.along.tolist(), rows.across.tolist())
+        vertices = _lower_hull(rows.along, rows.across)
         self.jumps: list[Jump] = []
         borders, cuts = [], []
         # An arc can end only at an edge that passes over rows, or that leads to another stretch.

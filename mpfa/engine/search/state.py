@@ -97,7 +97,9 @@ class Search:
     def grow(self, seeds: Cloud, angles: Array, lag: float) -> None:
         """Trace a branch from each new seed that is less than `lag` behind the front, the most promising first."""
         envelope = self.envelope
-        fresh = ~envelope.holds(seeds.values) & (envelope.lag(seeds.values) < lag)
+        fresh = ~envelope.holds(seeds.values)
+        if fresh.any():
+            fresh &= envelope.lag(seeds.values) < lag
         if not fresh.any():
             return
         starts = self._correct_seeds(seeds.points[fresh], angles[fresh])

@@ -64,8 +64,8 @@ def _warnings(search: Search) -> list[str]:
     early_stops = {
         stop
         for branch in envelope.branches
-        for stop, lag in zip(branch.ends, envelope.lag(branch.path.rows.objectives[[0, -1]]), strict=True)
-        if lag < envelope.tie and stop in (Stop.STALLED, Stop.STEP_LIMIT)
+        for stop, row in zip(branch.ends, ([0], [-1]), strict=True)
+        if stop in (Stop.STALLED, Stop.STEP_LIMIT) and envelope.lag(branch.path.rows.objectives[row])[0] < envelope.tie
     }
     return notes + sorted(f"A branch ends early, on the front. {stop.sentence}" for stop in early_stops)
 
