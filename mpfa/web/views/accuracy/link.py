@@ -78,7 +78,7 @@ def studied_settings(values: Values, usual: tuple[float, float]) -> TraceSetting
 
 
 def explore_link(values: Values, settings: TraceSettings) -> str:
-    """The address of Explore with the studied problem, and all three schemes."""
+    """The address of Explore with the studied problem, and all schemes."""
     low, high = settings.mu_range if isinstance(settings.mu_range, tuple) else (None, None)
     weights = {} if high is None else {"weights": explore.OWN, "low": low, "high": high}
     return explore.explore_address(**_problem(values), **weights, method=settings.method, n=values["n"], compare=True)

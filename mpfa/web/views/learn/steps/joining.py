@@ -61,7 +61,7 @@ def film() -> Film:
         band = line(np.column_stack([[count, count], heights]), None, SELECTED, 18, opacity=0.35, zorder=-1)
         figures = ", ".join(f"{scheme_title(scheme)} {scientific(error[scheme])}" for scheme in SCHEME_ORDER)
         explore = BOWLS | {"n": count, "compare": True}
-        caption = f"Largest miss with {count} anchors: {figures}." + (count == 2) * " The first two coincide."
+        caption = f"{count} anchors miss by: {figures}." + (count == 2) * " The first two coincide."
         frames.append(Frame([marks, [band]], caption, explore))
     return Film(
         [Chart("The same anchors, joined four ways", sphere), Chart("More anchors, less error", chart)],
