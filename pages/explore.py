@@ -7,13 +7,12 @@ from dash import ClientsideFunction, Input, Output, State, callback, clientside_
 
 from mpfa.errors import InputError
 from mpfa.problems import CATALOGUE
-from mpfa.problems.formula import Formula
 from mpfa.web.serving.warm import on_start
 from mpfa.web.views.callbacks import computed
 from mpfa.web.views.explore.answer import OUTPUTS, answer, checked
 from mpfa.web.views.explore.layout import explore_page
 from mpfa.web.views.explore.link import LINK, OWN, subject_of, trace_settings_of
-from mpfa.web.views.explore.results import as_csv, as_npz, drawing, stage
+from mpfa.web.views.explore.results import as_csv, as_npz, drawing, is_faulty, stage
 
 dash.register_page(
     __name__,
@@ -48,14 +47,11 @@ computed("explore", OUTPUTS, Input("explore-request", "data"), State("explore-sh
     *(Input(f"explore-{name}", "value") for name in ("f1", "f2", "variables")),
 )
 def mark_faulty_formulas(first: Any, second: Any, variables: Any) -> list[bool]:
-    def is_faulty(text: Any) -> bool:
-        try:
-            Formula(text, LINK.check(variables=variables)["variables"])
-        except InputError:
-            return True
-        return False
-
-    return [is_faulty(first), is_faulty(second)]
+    try:
+        values = LINK.check(f1=first, f2=second, variables=variables)
+        return [is_faulty(values[name], values["variables"]) for name in ("f1", "f2")]
+    except InputError:
+        return [False, False]  # The status line says what is wrong, or that the work has become a job.
 
 
 @callback(

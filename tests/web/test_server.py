@@ -63,6 +63,13 @@ def test_scripts_and_data_are_compressed_for_those_who_ask(server):
         assert len(packed) < len(plain) / 2
 
 
+def test_a_browser_that_has_plotly_is_not_sent_it_again(server):
+    path, accepts = "/_dash-component-suites/plotly/package_data/plotly.min.js", {"Accept-Encoding": "gzip, br"}
+    headers = fetch(server, path, headers=accepts)[0].headers
+    assert headers["Content-Encoding"] == "br"
+    assert fetch(server, path, headers={**accepts, "If-None-Match": headers["ETag"]})[0].status == 304
+
+
 def test_the_checkout_serves_its_own_assets(server):
     for path in (ROOT / "assets").glob("*.*"):
         assert fetch(server, f"/assets/{path.name}")[1] == path.read_bytes()

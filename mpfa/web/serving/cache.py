@@ -71,7 +71,7 @@ def deferring(known_long: Collection[str] = ()) -> Iterator[None]:
         _known_long.reset(token)
 
 
-def cached(*, slow: object = False) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
+def cached(*, slow: bool = False) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Cache a pure, module-level function by its arguments: plain values, arrays and dataclasses of them.
 
     In a request, a missing result gets one `attempt`, and becomes a job if that runs out of time or memory.
@@ -86,7 +86,7 @@ def cached(*, slow: object = False) -> Callable[[Callable[Arguments, Result]], C
             task = Task(key_for(function, arguments, keywords), lookup, arguments, keywords)
             outcome = results.load(task.key)
             if outcome is results.MISSING:
-                outcome = _compute(task, slow is True)
+                outcome = _compute(task, slow)
             if isinstance(outcome, InputError):
                 raise outcome
             return outcome

@@ -1,14 +1,14 @@
 """The plain HTTP side of the app: uploads, health, headers, compression and the path prefix."""
 
 import functools
-import gzip
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 from urllib.parse import unquote
 
 import dash
-from flask import Response, request
+from flask import Flask, Response, request
+from flask_caching.backends import SimpleCache
 from flask_compress import Compress
 
 from mpfa.errors import InputError
@@ -31,7 +31,7 @@ _HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
 }
-_compressed_scripts: dict[tuple[str, int], bytes] = {}
+_MOST_SCRIPTS = 64
 
 
 def add_routes(app: dash.Dash, script_hashes: Sequence[str]) -> None:
@@ -42,7 +42,7 @@ def add_routes(app: dash.Dash, script_hashes: Sequence[str]) -> None:
     server.before_request(refuse_foreign_host)
     server.add_url_rule("/healthz", view_func=_health)
     server.add_url_rule("/uploads", view_func=_receive_upload, methods=["POST"])
-    server.after_request(_compress_script_once)
+    server.after_request(_script_compressor())
     server.after_request(functools.partial(_finish_response, app, script_hashes))
     server.wsgi_app = functools.partial(_strip_prefix, server.wsgi_app, settings().url_prefix.rstrip("/"))
 
@@ -77,18 +77,17 @@ def _body() -> Iterator[bytes]:
         raise InputError("The upload was cut short. Send the file again.")
 
 
-def _compress_script_once(response: Response) -> Response:
-    """The libraries' scripts are megabytes long and never change, and a class asks for them all at once."""
-    if request.path.startswith("/_dash-component-suites/") and response.status_code == 200:
-        response.vary.add("Accept-Encoding")
-        if request.accept_encodings["gzip"]:
-            content = response.get_data()
-            key = (request.path.split("/")[2], hash(content))
-            if key not in _compressed_scripts:
-                _compressed_scripts[key] = gzip.compress(content, 6)
-            response.set_data(_compressed_scripts[key])
-            response.content_encoding = "gzip"
-    return response
+def _script_compressor() -> Callable[[Response], Response]:
+    """The libraries' scripts are megabytes long and never change, so they are compressed harder, and only once."""
+    options = Flask(__name__)  # Flask-Compress reads one set of options from each app.
+    options.config.update(
+        COMPRESS_ALGORITHM=["br", "gzip"],
+        COMPRESS_BR_LEVEL=6,
+        COMPRESS_CACHE_BACKEND=lambda: SimpleCache(threshold=_MOST_SCRIPTS, default_timeout=0),
+        COMPRESS_CACHE_KEY=lambda asked: asked.path,
+    )
+    compress = Compress(options).after_request
+    return lambda response: compress(response) if request.path.startswith("/_dash-component-suites/") else response
 
 
 def _finish_response(app: dash.Dash, script_hashes: Sequence[str], response: Response) -> Response:

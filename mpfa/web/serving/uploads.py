@@ -79,13 +79,17 @@ def save_upload(name: str, chunks: Iterable[bytes]) -> Upload:
     try:
         with _exclusive():
             _check_quota(upload)
+            store.write(f"record-{key}", [json.dumps(record).encode()])
             # If someone else has just sent the same new file, their copy and their secret stand.
             if store.read(f"secret-{upload.digest}") in (None, found):
                 store.write(f"secret-{upload.digest}", [secret])
                 store.rename(f"partial-{key}", f"sealed-{upload.digest}")
                 store.touch(f"sealed-{upload.digest}")
                 store.delete(f"content-{upload.digest}")
-            store.write(f"record-{key}", [json.dumps(record).encode()])
+    except Unavailable:
+        with suppress(Unavailable):
+            delete_upload(key)  # Nobody will be told this key, so nobody else could delete what was stored so far.
+        raise
     finally:
         store.delete(f"partial-{key}")
     return upload

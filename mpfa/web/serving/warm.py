@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from mpfa.web.serving.jobs.processes import keep_warm
+from mpfa.web.serving.jobs.records import job_store
 from mpfa.web.serving.results import remove_expired_results
 from mpfa.web.serving.storage import Unavailable
 from mpfa.web.serving.uploads import remove_expired_uploads
@@ -45,4 +46,5 @@ def _work() -> None:
         with suppress(Unavailable):
             remove_expired_uploads()
             remove_expired_results()
+            job_store().sweep()
         time.sleep(3600)

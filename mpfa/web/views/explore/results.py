@@ -11,6 +11,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine import Front, Survey, TraceSettings, build_front, survey
+from mpfa.errors import InputError
 from mpfa.figures.curves import drawn, is_single_point
 from mpfa.figures.front import objective_backdrop, objective_traces
 from mpfa.figures.path import front_view, path_backdrop, path_traces
@@ -18,6 +19,7 @@ from mpfa.figures.space import Colouring
 from mpfa.figures.theme import Figure
 from mpfa.figures.view import View
 from mpfa.interpolation import SCHEMES
+from mpfa.problems.formula import Formula
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress
 from mpfa.web.views.explore import words
@@ -47,6 +49,15 @@ class Drawing:
     texts: dict[str, str]
     """Plain texts, by the ids of their elements without "explore-"."""
     notes: list[str]
+
+
+@cached()
+def is_faulty(formula: str, variables: int) -> bool:
+    try:
+        Formula(formula, variables)
+    except InputError:
+        return True
+    return False
 
 
 @cached()
