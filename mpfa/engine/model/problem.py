@@ -1,5 +1,6 @@
 """Two objectives on a manifold."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ from pymanopt.manifolds.manifold import Manifold
 
 from mpfa.arrays import Array
 from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES, Budget, Tolerances
+from mpfa.engine.model.constraints import Bounds, Constraint, Constraints
 from mpfa.engine.model.dense import Dense
 from mpfa.engine.model.linearization import Linearization
 from mpfa.engine.model.objective import Batched, Pointwise
@@ -26,6 +28,8 @@ class Problem:
         ``pymanopt.Problem``. Each must attain a minimum.
     name : str, optional
         For display.
+    constraints : iterable of Bounds, Inequality and Equality, optional
+        Limits on the points, beside the manifold's own.
 
     Raises
     ------
@@ -57,10 +61,13 @@ class Problem:
     budget = Budget()
     tolerances = Tolerances()
 
-    def __init__(self, manifold: Manifold, f1: Any, f2: Any, *, name: str = "") -> None:
+    def __init__(
+        self, manifold: Manifold, f1: Any, f2: Any, *, name: str = "", constraints: Iterable[Bounds | Constraint] = ()
+    ) -> None:
         self.manifold = manifold
         self.name = name
         self.geometry = geometry_of(manifold)
+        self.constraints = Constraints(self.geometry, constraints)
         self.hints = np.empty((0, self.geometry.size))
         """Points that every search looks at, beside the random ones."""
         self.objectives: list[Any] = [f1, f2]
@@ -93,3 +100,5 @@ def check_problem(problem: object) -> None:
         raise InputError(
             f"{problem!r} is not a problem. Pass mpfa.get_problem(name) or mpfa.Problem(manifold, f1, f2)."
         )
+    if getattr(problem, "constraints", None):
+        raise InputError("Constraints cannot be traced yet. Leave them out.")
