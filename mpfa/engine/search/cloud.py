@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.model.problem import Problem
+from mpfa.engine.search.solvers import Solvers
 from mpfa.errors import InputError
 
 VALUE_NOISE = 1e-13
@@ -24,7 +24,7 @@ class Cloud(NamedTuple):
     points: Array
     values: Array
 
-    def take(self, rows: Array | list[int]) -> "Cloud":
+    def take(self, rows: Array | list[int] | slice) -> "Cloud":
         return Cloud(self.points[rows], self.values[rows])
 
     def joined(self, other: "Cloud") -> "Cloud":
@@ -51,9 +51,10 @@ def unbounded(index: int, point: Array) -> InputError:
     )
 
 
-def draw_cloud(problem: Problem, generator: np.random.Generator, hints: Array) -> Cloud:
+def draw_cloud(solvers: Solvers, generator: np.random.Generator, hints: Array) -> Cloud:
     """The hints, then random points. Those far out in flat space at which an objective overflows are left out."""
-    points = np.concatenate([hints, problem.geometry.random_points(generator, problem.budget.cloud)])
+    problem = solvers.problem
+    points = np.concatenate([hints, solvers.random_points(generator, problem.budget.cloud)])
     values = problem.values(points)
     is_near = problem.geometry.reach(points) <= _NEAR_REACH
     for index, column in enumerate(values.T):

@@ -11,6 +11,8 @@ from mpfa.engine.search.scalarization import Scalarization
 
 RUNAWAY = 1e12
 """A descent that gets this far from the origin is not coming back."""
+TOLERANCE, ITERATIONS = 1e-11, 200
+"""By default a descent goes on to rounding, and has time to cross a flat valley."""
 
 _ARMIJO = 1e-4
 """The customary share of the predicted decrease that a step must deliver."""
@@ -86,8 +88,8 @@ def descend(
     starts: Array,
     tally: Tally,
     *,
-    tolerance: float = 1e-11,
-    iterations: int = 200,
+    tolerance: float = TOLERANCE,
+    iterations: int = ITERATIONS,
 ) -> Descent:
     """Minimise from each start until the Newton step is shorter than `tolerance`.
 

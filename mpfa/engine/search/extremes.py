@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mpfa.arrays import ROUNDING, Array
-from mpfa.engine.model.cost import Tally
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.cloud import VALUE_NOISE, Cloud, describe, unbounded
-from mpfa.engine.search.descent import RUNAWAY, Descent, descend
+from mpfa.engine.search.descent import RUNAWAY, Descent
 from mpfa.engine.search.scalarization import WeightedSum
+from mpfa.engine.search.solvers import Solvers
 from mpfa.errors import InputError
 
 _STATIONARY = 1e-5
@@ -70,12 +70,12 @@ def _check_ends(problem: Problem, ends: Cloud, spreads: Array) -> None:
             )
 
 
-def _break_tie(problem: Problem, index: int, tied: Cloud, spreads: Array, tally: Tally) -> Cloud:
+def _break_tie(solvers: Solvers, index: int, tied: Cloud, spreads: Array) -> Cloud:
     """Slide along the set of minima, by giving the other objective a weight that fades to nothing."""
     points = tied.points[np.argsort(tied.values[:, 1 - index])[:_TIE_STARTS]]
     for share in _FADING_WEIGHTS:
         weights = np.where(np.arange(2) == index, 1, share) / spreads
-        found = descend(problem, WeightedSum(np.tile(weights, (len(points), 1))), points, tally)
+        found = solvers.descend(WeightedSum(np.tile(weights, (len(points), 1))), points)
         points = found.points
     return tied.joined(Cloud(found.points, found.values))
 
@@ -85,10 +85,10 @@ def _lowest(cloud: Cloud, index: int, spreads: Array) -> Cloud:
     return cloud.take(cloud.values[:, index] <= lowest + VALUE_NOISE * spreads[index] + ROUNDING * abs(lowest))
 
 
-def _best_minimum(problem: Problem, index: int, minima: Cloud, spreads: Array, tally: Tally) -> Cloud:
+def _best_minimum(solvers: Solvers, index: int, minima: Cloud, spreads: Array) -> Cloud:
     tied = _lowest(minima, index, spreads)
     if np.ptp(tied.values[:, 1 - index]) > _DIFFERENT_TIES * spreads[1 - index]:
-        tied = _lowest(_break_tie(problem, index, tied, spreads, tally), index, spreads)
+        tied = _lowest(_break_tie(solvers, index, tied, spreads), index, spreads)
     return tied.take([int(np.argmin(tied.values[:, 1 - index]))])
 
 
@@ -100,10 +100,11 @@ def _starts(cloud: Cloud, spreads: Array, count: int) -> Array:
     return np.concatenate([best[0], random, best[1], random])
 
 
-def find_extremes(problem: Problem, cloud: Cloud, tally: Tally) -> Extremes:
+def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
+    problem = solvers.problem
     spreads, count = cloud.spreads(), min(problem.budget.starts, len(cloud.points))
     weights = np.repeat(np.eye(2) / spreads, count, axis=0)
-    both = descend(problem, WeightedSum(weights), cloud.points[_starts(cloud, spreads, count)], tally)
+    both = solvers.descend(WeightedSum(weights), cloud.points[_starts(cloud, spreads, count)])
     ends, local = [], []
     for index in range(2):
         found = both.take(slice(index * count, (index + 1) * count))
@@ -111,7 +112,7 @@ def find_extremes(problem: Problem, cloud: Cloud, tally: Tally) -> Extremes:
         best = int(np.argmin(found.values[:, index] - _SETTLED_BONUS * spreads[index] * settled))
         _check_minimum(problem, index, found, best, cloud.values[:, index].min() - _BOTTOMLESS * spreads[index])
         local.append(Cloud(found.points[settled], found.values[settled]))
-        ends.append(_best_minimum(problem, index, local[index], spreads, tally))
+        ends.append(_best_minimum(solvers, index, local[index], spreads))
     best_points = ends[0].joined(ends[1])
     _check_ends(problem, best_points, spreads)
     return Extremes(best_points, (local[0], local[1]), spreads)

@@ -7,11 +7,11 @@ from functools import singledispatch
 
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
-from mpfa.engine.model.cost import Tally
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.cloud import Cloud
 from mpfa.engine.search.events import Escapes, FallsBehind
 from mpfa.engine.search.extremes import Extremes, find_extremes
+from mpfa.engine.search.solvers import Solvers, SolversMaker
 from mpfa.engine.search.stages import across_front, from_ends, from_local_minima, from_points_ahead
 from mpfa.engine.search.state import EventMaker, Search
 
@@ -26,12 +26,14 @@ def far_behind(search: Search, corrector: Corrector, start: Corrected) -> list[E
 
 @dataclass(frozen=True)
 class Plan:
-    extremes: Callable[[Problem, Cloud, Tally], Extremes] = find_extremes
+    extremes: Callable[[Solvers, Cloud], Extremes] = find_extremes
     """Finds the front's two ends, by which the objectives are scaled."""
     stages: tuple[Callable[[Search], None], ...] = (from_ends, across_front, from_points_ahead, from_local_minima)
     """Run in turn. A stage may add branches, attained points and notes."""
     events: tuple[EventMaker, ...] = (far_behind,)
     """What ends a piece of a branch, beside the weight limits and a closed loop."""
+    solvers: SolversMaker = Solvers
+    """How points are drawn, descended and followed, in every stage."""
 
 
 @singledispatch

@@ -4,7 +4,6 @@ import numpy as np
 
 from mpfa.engine.model.scaling import QUARTER_TURN
 from mpfa.engine.search.cloud import Cloud
-from mpfa.engine.search.descent import descend
 from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.engine.search.state import Search
 
@@ -25,15 +24,15 @@ _WIDTH_DECIMALS = 6
 
 def from_ends(search: Search) -> None:
     """Start at the two minima. One that is not isolated leaves the curve ambiguous, so there start a little inside."""
-    problem, scaling, ends = search.problem, search.scaling, search.extremes.ends
+    solvers, scaling, ends = search.solvers, search.scaling, search.extremes.ends
     limits, inside = np.array([0, QUARTER_TURN]), np.array([_INWARD, QUARTER_TURN - _INWARD])
-    is_strict = problem.linearize(ends.points).morse_index(scaling.weights(limits))[:, 1] == 0
+    is_strict = solvers.are_strict_minima(ends.points, scaling.weights(limits))
     for end in ([0], [1]):
         if is_strict[end]:
             search.grow(ends.take(end), limits[end], np.inf)
         if not search.envelope.holds(ends.values[end]):
             weighted = WeightedSum(scaling.weights(inside[end]))
-            inward = descend(problem, weighted, ends.points[end], search.corrector.tally, tolerance=_INWARD_TOLERANCE)
+            inward = solvers.descend(weighted, ends.points[end], tolerance=_INWARD_TOLERANCE)
             search.grow(Cloud(inward.points, inward.values), inside[end], np.inf)
     search.grow(ends, limits, np.inf)
 
@@ -56,8 +55,7 @@ def into_gaps(search: Search, narrowest: float) -> None:
     """Probe the middle of each gap in the front that is wider than `narrowest`, the widest first."""
     envelope, tried = search.envelope, set[float]()
     while envelope.branches and search.has_room:
-        ends = [envelope.branches[branch].path.at(np.array(span))[:, :-1] for branch, *span in envelope.stretches()]
-        edges = np.concatenate(ends)[1:-1]
+        edges = search.on_front([0, 1])[1:-1, :-1]
         sides = search.problem.values(edges).reshape(-1, 2, 2)
         widths = np.ptp(sides / search.scaling.ranges, axis=1).sum(axis=1).round(_WIDTH_DECIMALS).tolist()
         widest = max(set(widths) - tried, default=0)

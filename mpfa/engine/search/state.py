@@ -5,24 +5,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from mpfa.arrays import TINY, Array, Progress
-from mpfa.engine.continuation.branch import trace_branch
+from mpfa.arrays import Array, Progress
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
-from mpfa.engine.model.scaling import QUARTER_TURN
+from mpfa.engine.model.scaling import QUARTER_TURN, ObjectiveScaling
 from mpfa.engine.search.cloud import Cloud
-from mpfa.engine.search.descent import descend
 from mpfa.engine.search.envelope import Envelope
 from mpfa.engine.search.extremes import Extremes
 from mpfa.engine.search.scalarization import SmoothChebyshev
-from mpfa.geometry.extended import join
+from mpfa.engine.search.solvers import ZERO, Solvers, Start
 
-_ZERO = 1e-6
-"""In scaled units, a slope, an angle or a difference this small is what a descent leaves of zero."""
-_INSIDE = 1e-9
-"""A seed that was corrected to within Newton's tolerance of a weight limit has slid onto it."""
-_SEED_RADIUS = 0.3
-"""A seed that needs a longer Newton step was not near a curve."""
 _PROBE_TOLERANCE, _PROBE_ITERATIONS = 1e-3, 40
 """A probe need only come close enough for the corrector."""
 _FIRST_SHARE, _STEPS_SHARE, _HALFWAY_STEPS = 0.1, 0.85, 150
@@ -37,62 +29,47 @@ class Search:
 
     def __init__(
         self,
-        corrector: Corrector,
+        solvers: Solvers,
+        scaling: ObjectiveScaling,
         cloud: Cloud,
         extremes: Extremes,
         event_makers: Sequence[EventMaker],
         generator: np.random.Generator,
         progress: Progress,
     ) -> None:
-        self.corrector = corrector
-        self.problem = corrector.problem
-        self.scaling = corrector.scaling
+        self.solvers = solvers
+        self.problem = solvers.problem
+        self.scaling = scaling
+        self.corrector = Corrector(self.problem, scaling, solvers.tally)
         self.cloud = cloud
         self.extremes = extremes
         self.generator = generator
         self.progress = progress
-        self.envelope = Envelope(self.problem, self.scaling)
+        self.envelope = Envelope(self.problem, scaling)
         self.attained = extremes.ends.joined(cloud)
         """Points that the front must match. One that is still ahead of it at the end makes it incomplete."""
         self.notes: list[str] = []
+        self.most_branches = self.problem.budget.branches
+        self.steps = 0
         self._event_makers = event_makers
-        self._steps = 0
 
     @property
     def has_room(self) -> bool:
         """Whether the budget allows another branch."""
-        return len(self.envelope.branches) < self.problem.budget.branches
+        return len(self.envelope.branches) < self.most_branches
 
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         return [event for make in self._event_makers for event in make(self, corrector, start)]
 
     def stepped(self) -> None:
-        self._steps += 1
-        share = _FIRST_SHARE + _STEPS_SHARE * self._steps / (self._steps + _HALFWAY_STEPS)
-        self.progress(share, f"Following the curve, step {self._steps}")
+        self.steps += 1
+        share = _FIRST_SHARE + _STEPS_SHARE * self.steps / (self.steps + _HALFWAY_STEPS)
+        self.progress(share, f"Following the curve, step {self.steps}")
 
     def add_branch(self, corrector: Corrector, start: Corrected) -> None:
         """Follow the curve both ways from one state that `corrector` has solved."""
-        if branch := trace_branch(self.problem, corrector, start, self):
+        if branch := self.solvers.follow(Start(corrector, start), self):
             self.envelope.add(branch)
-
-    def _correct_seeds(self, points: Array, angles: Array) -> Corrected:
-        """Correct at a fixed t on a weight limit, else across the direction that trades f1 for f2. Drop failures."""
-        local = self.problem.linearize(points)
-        trade = (np.array([1, -1]) / self.scaling.ranges) @ local.gradients
-        size = np.linalg.norm(trade, axis=1, keepdims=True)
-        inside = (angles > 0) & (angles < QUARTER_TURN)
-        # Where neither objective has a slope there is nothing to trade, and the branch runs along t alone.
-        trades = inside & (size[:, 0] > _ZERO)
-        unit_trade = local.vectors((trade / (size + TINY))[:, None])[:, 0]
-        directions = join(unit_trade * trades[:, None], 1.0 - trades)
-        tolerance = self.problem.tolerances.newton
-        seeds = self.corrector.correct(join(points, angles), directions, tolerance, radius=_SEED_RADIUS)
-        seeds.states[~inside, -1] = angles[~inside]
-        stays_inside = (seeds.states[:, -1] > _INSIDE) & (seeds.states[:, -1] < QUARTER_TURN - _INSIDE)
-        # On a limit, a tangent that does not lead inward belongs to a set of tied minima.
-        leads_inward = (seeds.orientations != 0) & (np.abs(seeds.tangents[:, -1]) > _ZERO)
-        return seeds.take(seeds.converged & np.where(inside, stays_inside, leads_inward))
 
     def grow(self, seeds: Cloud, angles: Array, lag: float) -> None:
         """Trace a branch from each new seed that is less than `lag` behind the front, the most promising first."""
@@ -100,28 +77,39 @@ class Search:
         fresh = ~envelope.holds(seeds.values)
         if fresh.any():
             fresh &= envelope.lag(seeds.values) < lag
-        if not fresh.any():
+        if not (fresh.any() and self.has_room):
             return
-        starts = self._correct_seeds(seeds.points[fresh], angles[fresh])
-        scaled, waiting = self.scaling(starts.values), np.ones(len(starts.states), bool)
+        starts = self.solvers.starts(self.corrector, seeds.points[fresh], angles[fresh])
+        values = np.array([start.state.values[0] for start in starts]).reshape(-1, 2)
+        scaled, waiting = self.scaling(values), np.ones(len(starts), bool)
         while self.has_room and waiting.any():
-            lags = envelope.lag(starts.values)
-            waiting &= ~envelope.holds(starts.values) & (lags < lag)
+            lags = envelope.lag(values)
+            waiting &= ~envelope.holds(values) & (lags < lag)
             if waiting.any():
                 best = np.flatnonzero(waiting)[np.argmin(lags[waiting])]
-                waiting &= np.abs(scaled - scaled[best]).max(axis=1) > _ZERO
-                self.add_branch(self.corrector, starts.take(slice(best, best + 1)))
+                waiting &= np.abs(scaled - scaled[best]).max(axis=1) > ZERO
+                self.add_branch(*starts[best])
 
-    def probe(self, starts: Array, targets: Array, sharpness: float) -> Cloud:
-        """Descend from each start towards its target among the objectives, and grow branches from the results."""
-        ranges, tally = self.scaling.ranges, self.corrector.tally
+    def land(self, starts: Array, targets: Array, sharpness: float) -> tuple[Cloud, Array]:
+        """Descend from each start towards its target among the objectives. Gives the seeds, and the angle of each."""
+        ranges = self.scaling.ranges
         aim = SmoothChebyshev(targets, ranges, sharpness)
-        found = descend(self.problem, aim, starts, tally, tolerance=_PROBE_TOLERANCE, iterations=_PROBE_ITERATIONS)
+        found = self.solvers.descend(aim, starts, tolerance=_PROBE_TOLERANCE, iterations=_PROBE_ITERATIONS)
         # At a minimum, the scalarisation's gradient is the weights for which the point is stationary.
         _, weights, _ = aim(found.values, np.arange(len(starts)))
         angles = np.arctan2(weights[:, 1] * ranges[1], weights[:, 0] * ranges[0])
-        angles[angles < _ZERO] = 0
-        angles[angles > QUARTER_TURN - _ZERO] = QUARTER_TURN
-        probes = Cloud(found.points, found.values)
+        angles[angles < ZERO] = 0
+        angles[angles > QUARTER_TURN - ZERO] = QUARTER_TURN
+        return Cloud(found.points, found.values), angles
+
+    def probe(self, starts: Array, targets: Array, sharpness: float) -> Cloud:
+        """Land from each start, and grow branches from the results."""
+        probes, angles = self.land(starts, targets, sharpness)
         self.grow(probes, angles, self.problem.budget.seed_lag)
         return probes
+
+    def on_front(self, shares: Sequence[float]) -> Array:
+        """The states (x, t) at these shares of each stretch, from the lowest f1 to the lowest f2."""
+        branches = self.envelope.branches
+        spans = self.envelope.stretches()
+        return np.concatenate([branches[index].path.at(np.interp(shares, [0, 1], span)) for index, *span in spans])
