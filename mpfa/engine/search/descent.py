@@ -68,7 +68,8 @@ def _examine(problem: Problem, scalarization: Scalarization, points: Array, rows
 
 
 def _is_moving(current: Descent, shares: Array, tolerance: float) -> Array:
-    has_far_to_go = shares * current.step_lengths > tolerance
+    # In a narrow well even a short step gains much.
+    has_far_to_go = shares * np.maximum(current.step_lengths, current.decreases) > tolerance
     has_a_slope = (current.decreases > _NEGLIGIBLE_DECREASE) & (current.gradient_norms > _ROUNDING)
     return has_far_to_go & has_a_slope & (np.abs(current.points).max(axis=1) < RUNAWAY)
 
@@ -91,7 +92,7 @@ def descend(
     tolerance: float = TOLERANCE,
     iterations: int = ITERATIONS,
 ) -> Descent:
-    """Minimise from each start until the Newton step is shorter than `tolerance`.
+    """Minimise from each start until the Newton step, and what it would gain, are less than `tolerance`.
 
     The Hessian is made positive definite first, so each step leads downhill even where it is indefinite. The starts
     advance together: in one iteration each either takes a step, or shortens the one that it will try next.

@@ -16,6 +16,8 @@ from mpfa.engine.search.graphs import Graph, graphs_of
 
 _SLIVER = 1e-6
 """A narrower stretch is within the error to which branches are refined, and is dropped."""
+_ALONE = 1e-4
+"""A graph whose two rays are both on the envelope for this long is no error of a table, however narrow it is."""
 _HELD_ALONG, _HELD_ACROSS = 100, 10
 """In ties: how far past a graph's end, and how far off it, a loosely solved point of that same branch can be."""
 _ANY_LEAD = 100
@@ -117,8 +119,10 @@ class Envelope:
         stretches = []
         for graph, low, high in zip(graphs, cuts, cuts[1:], strict=False):
             width = min(high, graph.along[-1]) - max(low, graph.along[0])
-            if len(graph.along) == 1 and width >= 0:
-                stretches.append(Stretch(graph.branch, *map(float, graph.parameters)))
+            # The bottom of a narrow well is a branch of next to no width, which yet dominates much on either side.
+            stands_alone = min(graph.along[0] - low, high - graph.along[-1]) > _ALONE
+            if stands_alone or (len(graph.along) == 1 and width >= 0):
+                stretches.append(Stretch(graph.branch, *map(float, graph.parameters[[0, -1]])))
             elif width > _SLIVER:
                 stretches.append(Stretch(graph.branch, self._parameter(graph, low), self._parameter(graph, high)))
         return stretches

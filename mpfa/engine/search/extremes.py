@@ -38,10 +38,15 @@ class Extremes(NamedTuple):
     spreads: Array
 
 
+def _are_level(found: Descent) -> Array:
+    """In a narrow well the gradient stays long, even where Newton's step has nothing left to gain."""
+    return (found.gradient_norms < _STATIONARY) | (found.decreases < VALUE_NOISE)
+
+
 def _check_minimum(problem: Problem, index: int, found: Descent, best: int, floor: float) -> None:
     point, gradient_norm = found.points[best], found.gradient_norms[best]
     has_run_off = np.abs(point).max() >= RUNAWAY
-    is_level = gradient_norm < _STATIONARY
+    is_level = _are_level(found)[best]
     if found.values[best, index] < floor and (has_run_off or not is_level):
         raise unbounded(index, point)
     can_drift = is_level and gradient_norm > 0 and not problem.geometry.compact
@@ -108,7 +113,7 @@ def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
     ends, local = [], []
     for index in range(2):
         found = both.take(slice(index * count, (index + 1) * count))
-        settled = (found.gradient_norms < _STATIONARY) & (np.abs(found.points).max(axis=1) < RUNAWAY)
+        settled = _are_level(found) & (np.abs(found.points).max(axis=1) < RUNAWAY)
         best = int(np.argmin(found.values[:, index] - _SETTLED_BONUS * spreads[index] * settled))
         _check_minimum(problem, index, found, best, cloud.values[:, index].min() - _BOTTOMLESS * spreads[index])
         local.append(Cloud(found.points[settled], found.values[settled]))

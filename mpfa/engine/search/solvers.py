@@ -43,7 +43,14 @@ def correct_seeds(corrector: Corrector, points: Array, angles: Array) -> list[St
     trades = inside & (size[:, 0] > ZERO)
     unit_trade = local.vectors((trade / (size + TINY))[:, None])[:, 0]
     directions = join(unit_trade * trades[:, None], 1.0 - trades)
-    seeds = corrector.correct(join(points, angles), directions, problem.tolerances.newton, radius=_SEED_RADIUS)
+    guesses, tolerance = join(points, angles), problem.tolerances.newton
+    seeds = corrector.correct(guesses, directions, tolerance, radius=_SEED_RADIUS)
+    if (failed := trades & ~seeds.converged).any():
+        # In a narrow well x hardly moves with t, so a small error in x asks for a long step in t. There t is held.
+        along_t = join(np.zeros_like(points[failed]), np.ones(failed.sum()))
+        again = corrector.correct(guesses[failed], along_t, tolerance, radius=_SEED_RADIUS)
+        for column, retried in zip(seeds, again, strict=True):
+            column[failed] = retried
     seeds.states[~inside, -1] = angles[~inside]
     stays_inside = (seeds.states[:, -1] > _INSIDE) & (seeds.states[:, -1] < QUARTER_TURN - _INSIDE)
     # On a limit, a tangent that does not lead inward belongs to a set of tied minima.
