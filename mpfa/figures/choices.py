@@ -37,15 +37,21 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = (), r2: 
     rows = np.array([[choice.size, 100 * choice.share] for choice in choices])
     is_proven = all(choice.proven for choice in choices)
     traces = [_measured(rows, "Proven best" if is_proven else "Best found")]
-    top, shapes = rows[:, 1].max(), [size_line(size)]
+    top, aim = rows[:, 1].max(), []
     if (usual_r2 := GOALS[result.goal].default_r2) is None:
         traces[0]["text"] = [f"{choice.share_of_total:.1%}" for choice in choices]
         traces[0]["hovertemplate"] = "%{x} kept: <b>%{y:.1f}%</b><br>%{text} of all variance<extra></extra>"
     else:
         top, level = 100, 100 * (r2 or usual_r2)
-        extent = {"xref": "paper", "x0": 0, "x1": 1, "yref": "y", "y0": level, "y1": level}
-        label = {"text": f"Aim: {level:.4g}%", "textposition": "start", "font": {"color": GREEN, "size": 11}}
-        shapes.append(size_line(size) | extent | {"name": "aim", "line": {"color": GREEN, "width": 1}, "label": label})
+        aim = [
+            line(
+                np.array([[sizes[0] - 1, level], [sizes[-1] + 1, level]]),
+                f"Aim: {level:.4g}%",
+                GREEN,
+                1,
+                hoverinfo="skip",
+            )
+        ]
     if held_out is not None:
         unseen = np.column_stack([held_out.sizes, 100 * np.maximum(held_out.held_out, 0)])
         hover = {"customdata": list(sizes), "hovertemplate": "Fitted: %{y:.1f}%<extra></extra>"}
@@ -64,7 +70,7 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = (), r2: 
     ring["marker"]["line"]["width"] = 2
     traces += [ring, following("pinned", rows, sizes, pins), following("selected", rows, sizes, [size])]
     return figure(
-        traces,
+        [*aim, *traces],
         xaxis=size_axis(sizes),
         yaxis={
             "title": {"text": share_title(result)},
@@ -73,7 +79,7 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = (), r2: 
             "nticks": 7,
             "fixedrange": True,
         },
-        shapes=shapes,
+        shapes=[size_line(size)],
         hovermode="x",
         hoverdistance=-1,
         showlegend=True,

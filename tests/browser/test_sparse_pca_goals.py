@@ -68,8 +68,9 @@ def test_the_table_goal_names_each_stand_in_and_fills_every_tab_and_the_report(
     steps.expect_bars(page, [WINE.variables[index] for index in kept])
     worst = recovered(kept).argmin()
     partner = kept[np.abs(CORRELATION[worst, kept]).argmax()]
-    row = [WINE.variables[worst], WINE.variables[partner], f"{CORRELATION[worst, partner]:.2f}", re.compile("%")]
-    expect(page.locator("#spca-stand-ins-table tbody tr").first.locator("td")).to_have_text(row)
+    row = [WINE.variables[worst], WINE.variables[partner], f"{CORRELATION[worst, partner]:.2f}".replace("-", "−")]
+    row.append(f"{recovered(kept).min():.0%}")
+    expect(page.locator("#spca-stand-ins-table .ag-row").first.locator(".ag-cell")).to_have_text(row)
     expect(page.locator("#spca-stand-ins-chart .point")).to_have_count(10)
     assert len(steps.downloaded_rows(page, "stand-ins")) == 10
     for tab, content in (("Compare", ".spca-step .spca-measure"), ("Trust", "#spca-stability .point")):

@@ -8,11 +8,10 @@ from dash import Output, html
 
 from mpfa.spca import Choice, SparsePCA
 from mpfa.spca.choices import MOST_COMPARED, Step
-from mpfa.spca.wording import percent
 from mpfa.tables.table import counted
 from mpfa.web.views import components as ui
 from mpfa.web.views.spca.link import Values
-from mpfa.web.views.spca.measures import MEANINGS, NAMES, measures
+from mpfa.web.views.spca.measures import NAMES, meters
 from mpfa.web.views.spca.parts import action, answers, aria, chips, framed, view
 from mpfa.web.views.spca.results import nearest, selected
 
@@ -39,28 +38,14 @@ def _names(heading: str, names: Sequence[str], kind: str) -> html.Div | None:
     return html.Div([html.H4(heading), chips(names, kind)]) if names else None
 
 
-def _measures(choice: Choice) -> html.Div:
-    parts = [
-        html.Span(
-            [
-                html.Span([html.Strong(text), html.Small()], className="spca-measure-figure"),
-                html.Span(className="spca-meter", style={"--share": share}),
-                html.Span(NAMES[goal], className="spca-measure-name"),
-            ],
-            className=f"spca-measure {basis}{' own' if goal == choice.goal else ''}",
-            title=MEANINGS[goal],
-        )
-        for goal, (share, text, basis) in measures(choice).items()
-    ]
-    return html.Div(parts, className="spca-measures")
-
-
-def _gain(step: Step, before: Step | None) -> str:
-    if before is None:
-        return f"Its summary holds {percent(step.choice.share_of_total)} of all variance."
-    added, points = step.choice.size - before.choice.size, 100 * step.share_gained
+def _gain(step: Step, before: Step) -> str:
+    """In the goal's own measure, held out if either choice is overfitted."""
+    old, new = before.choice, step.choice
+    added, points, where = new.size - old.size, 100 * step.share_gained, ""
+    if (old.overfitted or new.overfitted) and old.held_out_r2 is not None and new.held_out_r2 is not None:
+        points, where = 100 * (max(new.held_out_r2, 0) - max(old.held_out_r2, 0)), ", held out"
     each = f", or {points / added:.2g} each" if added > 1 else ""
-    return f"{NAMES[step.choice.goal]}: {points:+.1f} points for {added:,} more{each}."
+    return f"{NAMES[new.goal]}{where}: {points:+.1f} points for {added:,} more{each}."
 
 
 def _step_card(step: Step, before: Step | None, is_selected: bool, is_pinned: bool) -> html.Div:
@@ -78,8 +63,8 @@ def _step_card(step: Step, before: Step | None, is_selected: bool, is_pinned: bo
     return html.Div(
         [
             html.Div([html.H3(select), state, pin], className="spca-step-heading"),
-            _measures(step.choice),
-            html.P(_gain(step, before), className="muted"),
+            meters(step.choice.goal, step.choice),
+            html.P(_gain(step, before), className="muted") if before else None,
             html.P([ui.icon("alert"), html.Span(caution)], className="spca-caution") if caution else None,
             _names("Enter" if before else "Keeps", step.entering, "entering" if before else ""),
             _names("Leave", step.leaving, "leaving"),

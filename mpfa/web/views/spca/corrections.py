@@ -63,7 +63,7 @@ _PICKERS = {
 _TYPED = {
     "sample_columns": ("Sample columns", "With variables in rows: their names, or how they begin.", "LFQ intensity"),
     "missing_codes": ("Codes for missing", "Such as 99 for every column, or Q5=99 for one.", "99"),
-    "ratings": ("Rating scales", "Lowest word first. The words become 1, 2, 3 and so on.", "Never<Often<Always"),
+    "ratings": ("Rating scales", "Lowest word first. The words become 1, 2, 3 and so on.", "No<Maybe<Yes"),
 }
 _FOLDS = {
     "layout": ("Header rows, sample columns and long tables", ("header_rows", "sample_columns", "pivot")),
@@ -139,7 +139,7 @@ def corrections(values: Values, source: Source, found: Outline) -> dict[str, Val
     }
     return {
         "sheet": automatic("sheet", {name: name for name in preview.sheets}, bool(preview.sheets), preview.sheet),
-        "block": automatic("block", dict(enumerate(preview.blocks, start=1)), bool(preview.blocks)),
+        "block": automatic("block", dict(enumerate(preview.blocks, start=1)), bool(preview.blocks), preview.block),
         "kind": select("kind", {"auto": "Auto"} | _KINDS, guess=found.kind),
         "header": automatic("header", {True: "Yes", False: "No"}, guess=preview.header),
         "header_rows": automatic("header_rows", {rows: str(rows) for rows in range(1, MOST_HEADER_ROWS + 1)}),

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from dash import html
+
 from mpfa.figures.choices import MEASURE_NAMES
 from mpfa.spca import Choice
 from mpfa.spca.wording import percent
@@ -39,3 +41,22 @@ def measures(choice: Choice) -> dict[str, Measure]:
     if choice.overfitted and choice.held_out_r2 is not None:
         shares[choice.goal], bases[choice.goal] = max(choice.held_out_r2, 0), "held-out"
     return {goal: Measure(round(share, 4), percent(share), bases[goal]) for goal, share in shares.items()}
+
+
+def meters(own: str, choice: Choice | None = None) -> html.Span:
+    """The measures as bars, with that of the goal `own` in colour. Without a choice, the browser fills them."""
+    found = measures(choice) if choice else dict.fromkeys(NAMES, Measure(0, "", ""))
+    bars = [
+        html.Span(
+            [
+                html.Span([html.Strong(text or None), html.Small()], className="spca-measure-figure"),
+                html.Span(className="spca-meter"),
+                html.Span(NAMES[goal], className="spca-measure-name"),
+            ],
+            className=f"spca-measure {basis}{' own' if goal == own else ''}",
+            style={"--share": share},
+            title=MEANINGS[goal],
+        )
+        for goal, (share, text, basis) in found.items()
+    ]
+    return html.Span(bars, className="spca-measures")

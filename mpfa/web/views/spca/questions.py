@@ -12,17 +12,11 @@ from mpfa.tables.table import counted
 from mpfa.web.views import components as ui
 from mpfa.web.views.callbacks import computed, status
 from mpfa.web.views.spca.link import DEFAULT_GOAL, Values, analysis_of, checked
-from mpfa.web.views.spca.measures import ABOUT_BASES, MEANINGS, NAMES, measures
+from mpfa.web.views.spca.measures import ABOUT_BASES, MEANINGS, NAMES, measures, meters
 from mpfa.web.views.spca.parts import action, aria, button, report_changes, some_names, stores
 from mpfa.web.views.spca.results import every_goal
 
 _NAMED = 3
-
-
-def _measure(goal: str, is_own: bool) -> html.Span:
-    figure = html.Span([html.Strong(), html.Small()], className="spca-measure-figure")
-    parts = [figure, html.Span(className="spca-meter"), html.Span(NAMES[goal], className="spca-measure-name")]
-    return html.Span(parts, className=f"spca-measure{' own' if is_own else ''}", title=MEANINGS[goal])
 
 
 def _question(goal: str) -> html.Button:
@@ -31,7 +25,7 @@ def _question(goal: str) -> html.Button:
         [
             html.Span(GOALS[goal].question, className="spca-question"),
             html.Span(answer, className="spca-answer-line"),
-            html.Span([_measure(each, each == goal) for each in GOALS], className="spca-measures"),
+            meters(goal),
         ],
         id=f"spca-goal-{goal}",
         type="button",
@@ -50,7 +44,7 @@ def answers_card() -> html.Section:
         html.P([ui.icon("alert"), html.Span(id="spca-caution")], className="spca-caution"),
     ]
     buttons = [
-        html.Div(["The measures", ui.help_hover(meanings, "the three measures")], className="control-label"),
+        ui.help_hover(meanings, "the three measures"),
         button("Pin to compare", "pin", icon="pin", id="spca-pin", size="sm"),
         button("Report", "download", "report", icon="download", id="spca-report", size="sm", variant="filled"),
     ]

@@ -26,9 +26,11 @@ from mpfa.web.views.spca.questions import suggested_choices
 from mpfa.web.views.spca.results import nearest, outline, selected, stand_ins
 from mpfa.web.views.spca.samples import scores_chart
 from mpfa.web.views.spca.scoring import joint_of
-from mpfa.web.views.spca.stand_ins import stand_ins_caption, stand_ins_table
+from mpfa.web.views.spca.stand_ins import stand_in_rows, stand_ins_caption
 from mpfa.web.views.spca.trust import QUESTIONS, findings
 from mpfa.web.views.spca.variables import loading_rows
+
+_MOST_STAND_INS = 100
 
 
 def python_lines(values: Values) -> str:
@@ -82,7 +84,8 @@ def report(values: Values) -> str:
         suggestion=result.suggest(values["r2"]),
         answers={goal: found for goal, found in answers.items() if isinstance(found, Choice)},
         rows=loading_rows(result, choice),
-        stand_ins=stand_ins_table(dropped),
+        stand_ins=stand_in_rows(dropped, _MOST_STAND_INS),
+        dropped=len(dropped),
         steps=compared(result, choice, pins),
         together=together,
         disjoint=values["disjoint"],

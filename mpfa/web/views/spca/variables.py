@@ -2,42 +2,24 @@
 
 from typing import Any
 
-import dash_ag_grid as dag
 from dash import Output, html
 
 from mpfa.figures.choices import MOST_MAPPED, MOST_NAMED, map_figure
 from mpfa.spca import Choice, SparsePCA
 from mpfa.web.views import components as ui
+from mpfa.web.views.spca.grids import grid, name_column, number_column
 from mpfa.web.views.spca.link import Values, analysis_of
 from mpfa.web.views.spca.parts import answers, button, report_changes, section, stores, view
 from mpfa.web.views.spca.results import analysed, selected
 
 
-def _number(field: str, name: str, pattern: str, hint: str) -> Values:
-    formatter = {"function": f"d3.format('{pattern}')(params.value)"}
-    look = {"type": "rightAligned", "flex": 1, "minWidth": 76, "valueFormatter": formatter}
-    return {"field": field, "headerName": name, "headerTooltip": hint, **look}
-
-
 def variables_tab() -> html.Div:
-    wrapping = {"wrapText": True, "autoHeight": True, "cellClass": "spca-wrapped"}
-    grid = dag.AgGrid(
-        id="spca-grid",
-        columnDefs=[
-            {"field": "name", "headerName": "Variable", "flex": 2.4, "minWidth": 96, **wrapping},
-            _number("loading", "Loading", ".3f", "The variable's weight in the summary"),
-            _number("part", "Squared", ".1%", "The squared loading. These add up to 100%."),
-            _number("enters", "Enters", "d", "The smallest size that keeps this variable"),
-        ],
-        rowData=[],
-        defaultColDef={"resizable": False, "cellDataType": False, "suppressMovable": True},
-        dashGridOptions={
-            "animateRows": False,
-            "enableCellTextSelection": True,
-            "ensureDomOrder": True,
-            "suppressContentVisibilityAuto": True,
-        },
-        style={"height": None},
+    table = grid(
+        "grid",
+        name_column("name", "Variable", 2.4),
+        number_column("loading", "Loading", ".3f", "The variable's weight in the summary"),
+        number_column("part", "Squared", ".1%", "The squared loading. These add up to 100%."),
+        number_column("enters", "Enters", "d", "The smallest size that keeps this variable"),
     )
     chart = ui.graph("spca-map", "Each variable's loading at each number of variables", zooms=True)
     signs = html.P(
@@ -55,7 +37,7 @@ def variables_tab() -> html.Div:
         ),
         section(
             "The variables kept",
-            view("table", html.Div(grid, className="spca-grid")),
+            view("table", table),
             hint="Click a heading to sort. The squared loadings add up to 100%, and Enters is the smallest size that "
             "keeps the variable.",
             actions=button("CSV", "download", "loadings", icon="download"),
