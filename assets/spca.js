@@ -29,10 +29,11 @@ window.mpfa = window.mpfa || {};
   const { spcaAnswers: answers, spcaCharts: charts, spcaControls: controls } = mpfa;
   const { pick, same, without, element, say, write, put, held, hold } = controls;
   const isOpen = () => element("source") !== null;
-  let page, source;
+  let page, source, proof;
 
   // Ask for a result. `view` is applied only if it arrives.
-  const want = (settings, view) => {
+  const want = (asked, view) => {
+    const settings = proof.carriedOver(asked);
     Object.assign(page, { wanted: settings, pending: view });
     for (const name of ["include", "exclude"]) offer(name, settings[name], page.matches[name] ?? []);
     put("largest", { value: settings.largest });
@@ -76,6 +77,7 @@ window.mpfa = window.mpfa || {};
     put("disjoint", { checked: view.disjoint });
     if (result.usualR2) controls.fill("r2", Number((100 * (r2 ?? result.usualR2)).toPrecision(10)));
     if (element("share").value) keepShare(Number(element("share").value));
+    proof.onResult();
   };
 
   const showSizes = () => {
@@ -86,7 +88,7 @@ window.mpfa = window.mpfa || {};
   };
 
   // The other goals' answers do not depend on which one is chosen.
-  const everyQuestion = () => ({ ...page.shown, goal: page.defaults.goal });
+  const everyQuestion = () => ({ ...page.shown, goal: page.defaults.goal, proof: [] });
   const showAnswers = () => {
     const { result, shown, others } = page;
     const known = same(others?.request, everyQuestion()) ? others.answers : {};
@@ -279,8 +281,9 @@ window.mpfa = window.mpfa || {};
     },
     trust: () => show({ trust: true }),
     accept: () => {
-      const { include, exclude, accepted } = page.shown;
-      const stage = JSON.stringify(include.length + exclude.length ? [size(), include, exclude] : size());
+      const { include, exclude, accepted, proof: rounds } = page.shown;
+      const lists = rounds.length ? [include, exclude, rounds] : [include, exclude];
+      const stage = JSON.stringify(lists.flat().length ? [size(), ...lists] : size());
       revise({ accepted: [...accepted, stage], include: [], exclude }, { k: null, pin: [] });
     },
     reopen: (number) => {
@@ -298,7 +301,7 @@ window.mpfa = window.mpfa || {};
 
   document.addEventListener("click", (event) => {
     const { spcaAction: name, spcaArgument } = event.target.closest("[data-spca-action]")?.dataset ?? {};
-    if (name) (source.actions[name] ?? (page.result && actions[name]))?.(spcaArgument);
+    if (name) (source.actions[name] ?? (page.result && (actions[name] ?? proof.actions[name])))?.(spcaArgument);
   });
 
   document.addEventListener("focusin", ({ target }) => {
@@ -314,10 +317,11 @@ window.mpfa = window.mpfa || {};
     start({ values, uploadName, ...constants }) {
       const uploads = new Map(values.file ? [[values.file, { name: uploadName }]] : []);
       const { groups } = constants;
-      const wanted = pick(values, [...groups.source, ...groups.question, ...groups.recipe]);
+      const wanted = { ...pick(values, [...groups.source, ...groups.question, ...groups.recipe]), proof: [] };
       const view = pick(values, groups.view);
       page = { ...constants, uploads, wanted, view, pending: {}, drawn: {}, matches: {}, previewing: false };
       source = mpfa.spcaSource(page, want);
+      proof = mpfa.spcaProof(page, want, size, values.proof);
       held.clear();
       element("outcome-area").dataset.goal = values.goal;
       for (const goal of Object.keys(GOAL_VIEWS)) answers.card(goal, undefined, goal === values.goal);
@@ -333,7 +337,7 @@ window.mpfa = window.mpfa || {};
         write(name, { clickData: null }); // Or a second click on the same point would go unreported.
         return k && show({ k });
       }
-      if (prop === "data" || hold(name, prop, value)) (handlers[handler] ?? source.handlers[handler])(value);
+      if (prop === "data" || hold(name, prop, value)) (handlers[handler] ?? source.handlers[handler] ?? proof.handlers[handler])(value);
     },
   };
 }

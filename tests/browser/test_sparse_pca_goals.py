@@ -88,6 +88,29 @@ def test_the_table_goal_names_each_stand_in_and_fills_every_tab_and_the_report(
         expect(reader.locator(f"#{chart} .point").first).to_be_visible()
 
 
+def test_prove_it_narrows_the_band_and_a_cancelled_run_keeps_its_gain(page, upload):
+    band = "chart.data.find(trace => trace.fill) ? chart._fullData[0].y.reduce((sum, y) => sum + y) : 0"
+    values = np.random.default_rng(0).standard_normal((40, 150)).round(2)
+    visit(page, "?example=wine")
+    expect(page.locator("#spca-prove")).to_be_hidden()
+    upload(page, as_csv([f"v{number}" for number in range(150)], values).encode())
+    expect_kept(page, "", 150)
+    page.fill("#spca-k", "12")
+    wait_for_chart(page, "tradeoff", "chart.data[0].name === 'Could be missing'")
+    before = page.locator("#spca-tradeoff .js-plotly-plot").evaluate(f"chart => {band}")
+    page.click("#spca-prove")
+    wait_for_chart(page, "tradeoff", f"({band}) < argument", before)
+    page.click("#spca-proving-cancel")
+    expect(page.locator("#spca-prove")).to_be_visible()
+    expect(page.locator("#spca-proof-outcome")).to_contain_text("of 100 sizes")
+    expect(page).to_have_url(re.compile("proof=12"))
+    reached = page.inner_text("#spca-guarantee")
+    page.reload()
+    expect(page.locator("#spca-guarantee")).to_have_text(reached)
+    steps.ask(page, "scores")
+    expect(page).not_to_have_url(re.compile("proof="))
+
+
 def test_the_map_and_the_comparison_keep_one_sign_across_sizes(page, upload):
     names = ["a", "b", "c", "d"]
     matrix = [[1, 0.1, 0.1, -0.8], [0.1, 1, 0.5, -0.3], [0.1, 0.5, 1, -0.3], [-0.8, -0.3, -0.3, 1]]

@@ -23,6 +23,9 @@ MOST_NAMES = 200
 MOST_COLUMNS = 100_000
 """A remedy can leave out most columns of a wide table."""
 MOST_HEADER_ROWS = 5
+PROOF_SECONDS = (1, 2, 4, 8, 15, 30)
+"""A run of proving is these rounds. Each gives a result, so that the chart moves and a cancelled run keeps its gain."""
+MOST_ROUNDS = 3 * len(PROOF_SECONDS)
 DEFAULT_GOAL = "variance"
 MOST_ANCHORS = 200
 TABS = {
@@ -43,22 +46,24 @@ _NAMES = Several(_NAME, MOST_NAMES)
 _COLUMNS = Several(_NAME, MOST_COLUMNS)
 _KEY = Text(longest=64)
 _SIZE = Integer(None, 1, LARGEST_SIZE)
+_ROUNDS = Several(_SIZE, MOST_ROUNDS)
 
 
 class Stage(NamedTuple):
-    """An accepted component: its size, and the variables that were forced in and ruled out for it."""
+    """An accepted component: its size, the variables forced in and ruled out for it, and its rounds of proving."""
 
     size: int
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    proof: tuple[int, ...] = ()
 
 
 def _stage(text: Any) -> Stage:
-    """From `5`, or from `[5, ["forced in"], ["ruled out"]]`."""
+    """From `5`, or from `[5, ["forced in"], ["ruled out"]]`, which may end with a list of rounds."""
     try:
         parts = json.loads(text)
-        size, include, exclude = parts if isinstance(parts, list) else (parts, [], [])
-        return Stage(_SIZE.parse(size), _NAMES.parse(include), _NAMES.parse(exclude))
+        size, include, exclude, *rounds = parts if isinstance(parts, list) else (parts, [], [])
+        return Stage(_SIZE.parse(size), _NAMES.parse(include), _NAMES.parse(exclude), *map(_ROUNDS.parse, rounds))
     except (TypeError, ValueError, RecursionError):
         raise ValueError("the size of an earlier component") from None
 
@@ -118,6 +123,7 @@ GROUPS: dict[str, dict[str, Field]] = {
         "include": _NAMES,
         "exclude": _NAMES,
         "accepted": Several(_StageText(), MOST_COMPONENTS - 1),
+        "proof": _ROUNDS,
     },
     "view": {
         "k": _SIZE,
@@ -158,7 +164,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Analysis:
-    """Everything that the choices for one component depend on."""
+    """Everything that the choices for one component depend on. `proof` has the size that each round put first."""
 
     source: Source
     goal: str
@@ -170,20 +176,25 @@ class Analysis:
     include: tuple[str, ...]
     exclude: tuple[str, ...]
     accepted: tuple[Stage, ...]
+    proof: tuple[int, ...]
 
     @property
     def previous(self) -> "Analysis":
         """The analysis in which the last component was accepted."""
         *earlier, last = self.accepted
-        return replace(self, include=last.include, exclude=last.exclude, accepted=tuple(earlier))
+        return replace(self, include=last.include, exclude=last.exclude, accepted=tuple(earlier), proof=last.proof)
 
     @property
     def first(self) -> "Analysis":
         """The analysis of the first component."""
         return self.previous.first if self.accepted else self
 
+    @property
+    def unproven(self) -> "Analysis":
+        return replace(self, proof=())
+
     def asking(self, goal: str) -> "Analysis":
-        return replace(self, goal=goal)
+        return replace(self.unproven, goal=goal)
 
 
 def checked(request: object) -> Values:
@@ -213,6 +224,7 @@ def analysis_of(values: Values) -> Analysis:
         include=values["include"],
         exclude=values["exclude"],
         accepted=accepted,
+        proof=values["proof"],
     )
 
 

@@ -14,6 +14,7 @@ from mpfa.web.views.callbacks import computed, status
 from mpfa.web.views.spca.link import DEFAULT_GOAL, Values, analysis_of, checked
 from mpfa.web.views.spca.measures import ABOUT_BASES, MEANINGS, NAMES, measures, meters
 from mpfa.web.views.spca.parts import action, aria, button, report_changes, some_names, stores
+from mpfa.web.views.spca.proving import proof_progress, prove_button
 from mpfa.web.views.spca.results import every_goal
 
 _NAMED = 3
@@ -36,7 +37,7 @@ def _question(goal: str) -> html.Button:
 
 def answers_card() -> html.Section:
     meanings = " ".join(f"{NAMES[goal]}: {MEANINGS[goal]}" for goal in GOALS) + f" {ABOUT_BASES}"
-    proof = [ui.icon("check"), ui.icon("info"), html.Span(id="spca-guarantee")]
+    proof = [ui.icon("check"), ui.icon("info"), html.Span([html.Span(id="spca-guarantee"), prove_button()])]
     words = [
         html.P(id="spca-sentence", role="status"),
         html.P(id="spca-subject", className="spca-subject"),
@@ -51,6 +52,7 @@ def answers_card() -> html.Section:
     verdict = [
         html.Div(words, className="spca-words"),
         html.Div(buttons, className="actions"),
+        proof_progress(),
         html.Div(id="spca-warnings", role="status"),
     ]
     return html.Section(

@@ -1,5 +1,6 @@
 """What the page computes, cached. Only cached functions load the table; callbacks work from their small results."""
 
+import time
 from dataclasses import dataclass, replace
 
 from mpfa.engine import Front, Survey, TraceSettings, build_front
@@ -17,7 +18,7 @@ from mpfa.tables import Column, Preview, Table, preview_table
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress
 from mpfa.web.serving.storage import Unavailable
-from mpfa.web.views.spca.link import Analysis, Source, Values, analysis_of
+from mpfa.web.views.spca.link import PROOF_SECONDS, Analysis, Source, Values, analysis_of
 
 PREVIEW_ROWS = 5
 
@@ -64,9 +65,30 @@ def outline(source: Source) -> Outline:
     return Outline(replace(preview, table=None), table.summary, table.values.shape, table.kind, tuple(table.labels))
 
 
-@cached()
 def analysed(analysis: Analysis) -> SparsePCA:
     """The choices, without the table."""
+    return proved(analysis)[0] if analysis.proof else _searched(analysis)
+
+
+@cached(slow=True)
+def proved(analysis: Analysis) -> tuple[SparsePCA, bool]:
+    """The result of the last round of proving, and whether more time could add to it."""
+    *earlier, size = analysis.proof
+    before = with_table(replace(analysis, proof=tuple(earlier)))
+    *past, seconds = PROOF_SECONDS[: len(earlier) % len(PROOF_SECONDS) + 1]
+
+    def progress(done: float, words: str) -> None:
+        report_progress((sum(past) + done * seconds) / sum(PROOF_SECONDS), words)
+
+    start = time.monotonic()
+    after = before.prove(seconds, first=nearest(before, size).size, progress=progress)
+    has_gained = any(new.upper_bound < old.upper_bound for old, new in zip(before.choices, after.choices, strict=True))
+    gave_up = not has_gained and time.monotonic() - start < seconds / 2
+    return after.with_table(None), not gave_up and not all(choice.proven for choice in after.choices)
+
+
+@cached()
+def _searched(analysis: Analysis) -> SparsePCA:
     force_in, rule_out = analysis.include, analysis.exclude
     if analysis.accepted:
         earlier, size = with_table(analysis.previous), analysis.accepted[-1].size
@@ -149,7 +171,7 @@ def _traced(analysis: Analysis, alpha: float | None, settings: TraceSettings) ->
 @cached()
 def curve_backdrops(analysis: Analysis, alpha: float | None) -> tuple[View, tuple[Figure, Figure]]:
     """The true curve is the survey's, so the fewest anchors will do."""
-    result, front = analysed(analysis), _traced(analysis, alpha, TraceSettings(2))
+    result, front = analysed(analysis), _traced(analysis.unproven, alpha, TraceSettings(2))
     view = sparse_view(result, front)
     return view, sparse_backdrops(result, front, view)
 
@@ -165,7 +187,7 @@ class Curve:
 @cached()
 def curve(analysis: Analysis, alpha: float | None, anchors: int, scheme: str) -> Curve:
     view = curve_backdrops(analysis, alpha)[0]
-    front = _traced(analysis, alpha, TraceSettings(anchors, scheme=scheme).for_anchors()).with_scheme(scheme)
+    front = _traced(analysis.unproven, alpha, TraceSettings(anchors, scheme=scheme).for_anchors()).with_scheme(scheme)
     return Curve(sparse_curves(analysed(analysis), front, view), front.estimated_error, front.cost.solves, front.notes)
 
 

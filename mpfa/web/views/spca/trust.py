@@ -51,7 +51,7 @@ def trust_tab() -> html.Div:
 
 def findings(analysis: Analysis, result: SparsePCA, choice: Choice) -> tuple[tuple[str, Figure], ...]:
     """The words and the chart that answer each of the `QUESTIONS`."""
-    validation, stability = resampled(analysis)
+    validation, stability = resampled(analysis.unproven)
     held_out = validation.sentence(choice)
     if (enough := validation.sufficient_size) < validation.sizes[-1]:
         held_out += f" On held-out rows, keeping more than {counted(enough, 'variable')} brings no clear gain."
