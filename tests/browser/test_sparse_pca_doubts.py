@@ -51,7 +51,9 @@ def test_counts_are_transformed_by_the_remedy_and_the_report_keeps_both(page, ne
     expect(page).to_have_url(re.compile("scale=pareto&transform=clr"))
     page.reload()
     expect_subject(page, "table.csv · log-ratios · Pareto scaled")
-    expect(steps.open_report(page, new_page, tmp_path).locator("main")).to_contain_text(re.compile("log-ratio.*Pareto"))
+    expect(steps.open_report(page, new_page, tmp_path).locator("main")).to_contain_text(
+        re.compile("log-ratios.*square root")
+    )
 
 
 def test_a_long_table_is_pivoted_and_its_codes_declared_by_the_controls(page, upload):
