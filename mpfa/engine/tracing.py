@@ -9,6 +9,7 @@ from mpfa.engine.anchors.tolerance import to_tolerance
 from mpfa.engine.anchors.weight_range import printed_range, repaired_range
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.front.front import Front
+from mpfa.engine.front.labels import Labels
 from mpfa.engine.model.problem import Problem, check_problem
 from mpfa.engine.search.survey import Survey, survey
 from mpfa.engine.settings import DEFAULT_ANCHORS, TraceSettings, placing_scheme
@@ -135,7 +136,8 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
         notes=tuple(notes),
         cost=found.cost + corrector.tally.cost(),
         branches=found.branches,
-        jumps=tuple(found.hull.jumps),
+        _jumps=tuple(found.hull.jumps),
+        _labels=Labels.of(problem),
         _scaling=found.scaling,
         _stretches=found.stretches,
         _segments=tuple(segments),

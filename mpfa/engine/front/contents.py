@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from mpfa.arrays import Array
 from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.continuation.branch import Branch
+from mpfa.engine.front.labels import Labels
 from mpfa.engine.model.cost import Cost
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.scaling import ObjectiveScaling
@@ -22,7 +23,8 @@ class Contents:
     notes: tuple[str, ...]
     cost: Cost
     branches: tuple[Branch, ...]
-    jumps: tuple[Jump, ...]
+    _jumps: tuple[Jump, ...]
+    _labels: Labels
     _scaling: ObjectiveScaling
     _stretches: tuple[Stretch, ...]
     _segments: tuple[Segment, ...]

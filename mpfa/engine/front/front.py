@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
@@ -10,13 +11,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mpfa.arrays import Array
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.front import storage
-from mpfa.engine.front.contents import Contents
-from mpfa.engine.front.records import Anchors, Fold, Gap, Samples
+from mpfa.engine.front.picks import Picks
+from mpfa.engine.front.records import Anchors, Corner, Fold, Gap, Samples
 from mpfa.engine.front.sampling import evenly_by_length, samples_at
 from mpfa.engine.model.problem import Problem
+from mpfa.engine.search.hull import Jump
 from mpfa.errors import InputError, check_choice, check_count
 from mpfa.geometry import Geometry
 from mpfa.interpolation import SCHEMES
@@ -37,17 +40,18 @@ _REFERENCE_ROWS = 1024
 """For each stretch, the objective values by which the reference's samples are spaced."""
 
 
-class Front(Contents):
-    """A Pareto front as continuous segments, ordered from the lowest f1 to the lowest f2.
+class Front(Picks):
+    """A Pareto front as continuous segments, ordered from the best f1 to the best f2.
 
-    `trace` and `Front.load` make one. It never changes.
+    `trace` and `Front.load` make one. It never changes. Objective values have the sign in which they were stated.
+    To choose a point, see `knee`, `best_f1`, `best_f2` and `for_weight`.
 
     Attributes
     ----------
     anchors : Anchors
         The exactly solved ``points``, with their ``velocities``, ``objectives``, ``mu`` and ``segment``.
     estimated_error : float
-        The largest distance from the true curve. It says nothing of pieces that the search missed.
+        The largest distance from the curve that was followed. It says nothing of pieces that the search missed.
     notes : tuple of str
         Sentences on anything unusual: a single point, a jump, an incomplete search.
     gaps : tuple of Gap
@@ -56,11 +60,13 @@ class Front(Contents):
         What a weighted sum skips: at weight ``mu`` it leaps from objectives ``start`` to ``end``.
     folds : tuple of Fold
         Where the weight turns back: ``point``, ``objectives``, ``mu`` and ``on_front``.
+    corners : tuple of Corner
+        Where the path meets or leaves a limit or a kink: ``point`` and ``objectives``.
     branches : tuple of Branch
         Every curve that was followed. Each of its two ``ends`` has a ``sentence`` on why it stops.
     cost : Cost
         ``solves``, ``evaluations`` and ``seconds``, the search and error checks included.
-    problem, method, scheme, mu_range
+    problem, variables, objective_names, maximize, method, scheme, mu_range
         What was traced, and how.
 
     Examples
@@ -92,9 +98,36 @@ class Front(Contents):
         """The manifold, as the engine works on it."""
         return self._segments[0].path.space.geometry
 
+    @property
+    def maximize(self) -> tuple[bool, bool]:
+        """For each objective, whether higher is better."""
+        return self._labels.maximize
+
+    @property
+    def objective_names(self) -> tuple[str, str]:
+        return self._labels.objective_names
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names of a point's coordinates."""
+        return self._labels.variables or tuple(f"x{index + 1}" for index in range(self.geometry.size))
+
+    @cached_property
+    def jumps(self) -> tuple[Jump, ...]:
+        """What a weighted sum skips."""
+        signed = self._labels.signed
+        return tuple(Jump(jump.mu, signed(jump.start), signed(jump.end)) for jump in self._jumps)
+
+    def _samples(self, problem: Problem | None, paths: Sequence[Path], parameters: Sequence[Array]) -> Samples:
+        samples = samples_at(problem, self._scaling, paths, parameters)
+        return replace(samples, objectives=self._labels.signed(samples.objectives))
+
     @cached_property
     def estimated_error(self) -> float:
-        """The largest distance to the true curve: in (x, t), or for the paper's method in x at the same weight."""
+        """How far the drawn curve is from the curve that it follows. It does not say that no other piece exists.
+
+        The distance is in (x, t), or for the paper's method in x at the same weight.
+        """
         return max(float(segment.errors().max()) for segment in self._segments)
 
     @cached_property
@@ -162,9 +195,9 @@ class Front(Contents):
         if self.mu_range:
             mu = np.linspace(*self.mu_range, count)
             parameters = np.split(mu, np.searchsorted(mu, [path.parameters[0] for path in paths[1:]]))
-            return replace(samples_at(self.problem, self._scaling, paths, parameters), mu=mu)
+            return replace(self._samples(self.problem, paths, parameters), mu=mu)
         tables = [(path.rows.parameters, path.rows.objectives) for path in paths]
-        return samples_at(self.problem, self._scaling, paths, evenly_by_length(self._scaling, tables, count))
+        return self._samples(self.problem, paths, evenly_by_length(self._scaling, tables, count))
 
     @cached_property
     def anchors(self) -> Anchors:
@@ -176,7 +209,7 @@ class Front(Contents):
         return Anchors(
             points=self.geometry.unflatten(states[:, :-1]),
             velocities=self.geometry.unflatten(tangents[:, :-1]),
-            objectives=self._anchor_objectives,
+            objectives=self._labels.signed(self._anchor_objectives),
             mu=np.concatenate(parameters) if self.mu_range else self._scaling.mu(states[:, -1]),
             segment=np.repeat(np.arange(len(paths)), list(map(len, parameters))),
         )
@@ -197,7 +230,7 @@ class Front(Contents):
         paths = [self.branches[stretch.branch].path for stretch in self._stretches]
         grids = [np.linspace(stretch.start, stretch.end, _REFERENCE_ROWS) for stretch in self._stretches]
         tables = [(grid, path.evaluate(None, grid)[0]) for path, grid in zip(paths, grids, strict=True)]
-        return samples_at(self.problem, self._scaling, paths, evenly_by_length(self._scaling, tables, count))
+        return self._samples(self.problem, paths, evenly_by_length(self._scaling, tables, count))
 
     def _spans(self, branch: int) -> list[tuple[float, float]]:
         """The parameters between which a branch is on the front."""
@@ -220,7 +253,7 @@ class Front(Contents):
             cuts = [0, *np.ravel(self._spans(index)), branch.path.parameters[-1]]
             for start, end in zip(cuts[::2], cuts[1::2], strict=True):
                 if end - start > _SHORTEST_DOMINATED:
-                    found.append(samples_at(None, self._scaling, [branch.path], [np.linspace(start, end, count)]))
+                    found.append(self._samples(None, [branch.path], [np.linspace(start, end, count)]))
         return found
 
     @cached_property
@@ -230,11 +263,24 @@ class Front(Contents):
         for index, branch in enumerate(self.branches):
             parameters = branch.fold_parameters()
             if parameters.size:
-                at = samples_at(self.problem, self._scaling, [branch.path], [parameters])
+                at = self._samples(self.problem, [branch.path], [parameters])
                 for parameter, point, objectives, mu in zip(parameters, at.points, at.objectives, at.mu, strict=True):
                     on_front = any(low <= parameter <= high for low, high in self._spans(index))
                     folds.append(Fold(point, objectives, float(mu), on_front))
         return tuple(folds)
+
+    @cached_property
+    def corners(self) -> tuple[Corner, ...]:
+        """Where one smooth part of the front runs on into the next. The weight's whole stay at a vertex is one."""
+        moving = [part for part in self._parts if part.moves]
+        spots = [
+            before.ends[1]
+            for before, after in pairwise(moving)
+            if before.end in before.branch.corners and before.branch is after.branch
+        ]
+        return tuple(
+            Corner(self.geometry.unflatten(spot.point), self._labels.signed(spot.objectives)) for spot in spots
+        )
 
     @cached_property
     def gaps(self) -> tuple[Gap, ...]:
@@ -243,7 +289,7 @@ class Front(Contents):
             self.branches[branch].path.evaluate(self.problem, np.array([start, end]))[0]
             for branch, start, end in self._stretches
         ]
-        gaps = (Gap(before[1], after[0]) for before, after in pairwise(ends))
+        gaps = (Gap(before[1], after[0]) for before, after in pairwise(map(self._labels.signed, ends)))
         return tuple(gap for gap in gaps if np.abs((gap.end - gap.start) / self._scaling.ranges).max() > _NARROWEST_GAP)
 
     def save(self, file: storage.File) -> None:

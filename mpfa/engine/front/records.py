@@ -21,6 +21,46 @@ class Fold:
 
 
 @dataclass(frozen=True)
+class Corner:
+    """A point of the front where the path turns abruptly: it meets or leaves a limit, or a kink of an objective."""
+
+    point: Array
+    objectives: Array
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One chosen point of a front.
+
+    Attributes
+    ----------
+    point, objectives : ndarray
+    mu : float
+        A weight at which the point is stationary for ``f1 + mu * f2``: the one that was asked for, or the lowest.
+    rate : float
+        The rate of exchange, as the front's slope df2/df1. It can be infinite at an end, and is nan at a lone point.
+    rate_range : (float, float)
+        The slope on the side of a better f1, and on that of a better f2. They differ at a corner of the front, where
+        `rate` is one of them or between them. A side on which the front stops has nan.
+    binding : tuple of str
+        The limits that the point lies on. Empty for a front that was loaded without its problem.
+    exact : bool
+        Whether Newton's method solved the point. If not, as without the problem, it is read from the traced curve.
+    sentence : str
+        The rate of exchange in words, after anything unusual about the answer.
+    """
+
+    point: Array
+    objectives: Array
+    mu: float
+    rate: float
+    rate_range: tuple[float, float]
+    binding: tuple[str, ...]
+    exact: bool
+    sentence: str
+
+
+@dataclass(frozen=True)
 class Gap:
     """The objectives at the two sides of a break in the front."""
 

@@ -17,6 +17,7 @@ from mpfa.engine.continuation.branch import Branch
 from mpfa.engine.continuation.events import Stop
 from mpfa.engine.continuation.path import ObjectiveTable, Path
 from mpfa.engine.front.contents import Contents
+from mpfa.engine.front.labels import Labels
 from mpfa.engine.model.cost import Cost
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.scaling import ObjectiveScaling
@@ -56,6 +57,7 @@ def save(front: Contents, file: File) -> None:
         "scheme": first.scheme,
         "mu_range": front.mu_range,
         "notes": front.notes,
+        "labels": astuple(front._labels),
         "cost": astuple(front.cost),
         "branches": [[stop.name for stop in branch.ends] for branch in front.branches],
         "stretches": front._stretches,
@@ -64,7 +66,7 @@ def save(front: Contents, file: File) -> None:
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
         "scaling": np.array([front._scaling.ideal, front._scaling.ranges]),
-        "jumps": np.reshape([[jump.mu, *jump.start, *jump.end] for jump in front.jumps], (-1, 5)),
+        "jumps": np.reshape([[jump.mu, *jump.start, *jump.end] for jump in front._jumps], (-1, 5)),
         "anchor_objectives": front._anchor_objectives,
     }
     for index, branch in enumerate(front.branches):
@@ -123,7 +125,8 @@ def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Proble
             Branch(tabulated(f"branch{index}"), (Stop[first], Stop[last]))
             for index, (first, last) in enumerate(header["branches"])
         ),
-        jumps=tuple(Jump(float(row[0]), row[1:3], row[3:]) for row in arrays["jumps"]),
+        _labels=Labels(*map(tuple, header.get("labels", ()))),
+        _jumps=tuple(Jump(float(row[0]), row[1:3], row[3:]) for row in arrays["jumps"]),
         _scaling=ObjectiveScaling(*arrays["scaling"]),
         _stretches=tuple(Stretch(*stretch) for stretch in header["stretches"]),
         _segments=tuple(map(segment, range(header["segments"]))),

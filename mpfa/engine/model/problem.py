@@ -58,6 +58,11 @@ class Problem:
     """
 
     latex: tuple[str, str] | None = None
+    variables: tuple[str, ...] = ()
+    """The coordinates' own names, if they have any."""
+    objective_names = ("f1", "f2")
+    maximize = (False, False)
+    """Which objectives were stated as ones to maximise. `values` has those negated, and a front turns them back."""
     budget = Budget()
     tolerances = Tolerances()
 
