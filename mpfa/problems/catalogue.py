@@ -1,15 +1,10 @@
 """The nine problems of Liu, Absil and Chen's paper, by name."""
 
-import re
 from dataclasses import dataclass
 
-from pymanopt.manifolds import Euclidean, Sphere
-
 from mpfa.engine import Problem
-from mpfa.errors import InputError, check_choice
-from mpfa.problems.formula import MAX_VARIABLES, Formula
-
-_MANIFOLDS = {"sphere": (Sphere, 2), "euclidean": (Euclidean, 1)}
+from mpfa.errors import check_choice
+from mpfa.problems.typed import formula_problem
 
 
 @dataclass(frozen=True)
@@ -18,6 +13,10 @@ class Entry:
     description: str
     formulas: tuple[str, str, str] | None = None
     """f1, f2 and the manifold, as `formula_problem` takes them. None for the sparse-PCA examples."""
+    where: str = ""
+    maximize: tuple[bool, bool] = (False, False)
+    names: tuple[str, str] | None = None
+    group: str = "From the paper"
 
 
 _HIMMELBLAU = "-(5 - (({0}^2 + {1} - 11)^2 + ({0} + {1}^2 - 7)^2)/200)"
@@ -71,46 +70,6 @@ CATALOGUE = {
 }
 
 
-def formula_problem(f1: str, f2: str, manifold: str = "sphere:3") -> Problem:
-    """A problem from two typed formulas, with exact derivatives.
-
-    Parameters
-    ----------
-    f1, f2 : str
-        Smooth formulas in ``x1`` to ``xn``, such as ``"x1^2 + sin(3x2)"``. The text is parsed, and never run.
-    manifold : str, default "sphere:3"
-        ``"sphere:n"``, the unit vectors with n entries, or ``"euclidean:n"``. n is at most 20.
-
-    Returns
-    -------
-    Problem
-
-    Raises
-    ------
-    InputError
-        If a formula cannot be read or is not smooth, or there is no such manifold.
-
-    Examples
-    --------
-    >>> import mpfa
-    >>> problem = mpfa.formula_problem("x1^2", "(x1 - 2)^2", "euclidean:1")
-    >>> mpfa.trace(problem).sample(3).objectives.round(3)
-    array([[0., 4.],
-           [1., 1.],
-           [4., 0.]])
-    """
-    match = re.fullmatch(r"\s*(sphere|euclidean)\s*:\s*([0-9]{1,9})\s*", str(manifold).lower())
-    if not match:
-        raise InputError(f"There is no manifold {manifold!r}. Write sphere:N or euclidean:N, for N variables.")
-    (kind, fewest), variables = _MANIFOLDS[match[1]], int(match[2])
-    if not fewest <= variables <= MAX_VARIABLES:
-        raise InputError(f"The {match[1]} manifold takes from {fewest} to {MAX_VARIABLES} variables, not {variables}.")
-    first, second = Formula(f1, variables, name="f1"), Formula(f2, variables, name="f2")
-    problem = Problem(kind(variables), first, second)
-    problem.latex = (first.latex, second.latex)
-    return problem
-
-
 def get_problem(name: str) -> Problem:
     """A built-in problem, from the paper [1]_.
 
@@ -140,8 +99,9 @@ def get_problem(name: str) -> Problem:
     <Problem problem4 on the Sphere manifold of 4-vectors>
     """
     check_choice("problem", name, tuple(CATALOGUE))
-    if formulas := CATALOGUE[name].formulas:
-        problem = formula_problem(*formulas)
+    entry = CATALOGUE[name]
+    if entry.formulas:
+        problem = formula_problem(*entry.formulas, where=entry.where, maximize=entry.maximize, names=entry.names)
     else:
         from mpfa.spca.objective import SparseProblem
         from mpfa.spca.paper import paper_matrix

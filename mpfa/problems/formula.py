@@ -1,43 +1,85 @@
-"""An objective typed as text, with its exact gradient and Hessian.
-
-sympy differentiates each function and power on its own, and the chain and product rules join the results. The work
-therefore grows in line with the length of the text, where differentiating the whole expression can take minutes.
-"""
+"""A function typed as text, with its exact gradient and Hessian, and the smooth pieces between its kinks."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache, reduce
-from typing import Any, TypeVar
+from functools import lru_cache
 
-import sympy
+import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.problems.formula_code import MAX_STEPS, Compiled, Program, Term, TooManyStepsError
-from mpfa.problems.formula_functions import ARGUMENT, FUNCTIONS, with_derivatives
-from mpfa.problems.formula_parser import Node, parse
-from mpfa.problems.formula_tokens import Source
+from mpfa.problems.formula_code import MAX_STEPS, Compiled, Term, TooManyStepsError
+from mpfa.problems.formula_jets import Expander
+from mpfa.problems.formula_parser import Parser
+from mpfa.problems.formula_source import FormulaError, Source
+from mpfa.problems.formula_tree import Node
+from mpfa.problems.formula_words import Vocabulary, canonical
+from mpfa.problems.variables import MAX_VARIABLES, check_among, numbered
 
-MAX_VARIABLES = 20
+__all__ = ["MAX_VARIABLES", "Formula"]
 
-_Key = TypeVar("_Key")
+MAX_SWITCHES = 100
+
+_KEPT_PROGRAMS = 128
+
+
+@lru_cache(maxsize=_KEPT_PROGRAMS)
+def _values(trees: tuple[Node, ...], names: tuple[str, ...]) -> Compiled:
+    expander = Expander(names, derivatives=False)
+    return expander.program.compile([expander.expand(tree).value for tree in trees])
+
+
+@lru_cache(maxsize=_KEPT_PROGRAMS)
+def _derivatives(tree: Node, names: tuple[str, ...], held: tuple[Node, ...]) -> Compiled:
+    """The value, gradient and Hessian of a tree, and then those of each held switch."""
+    expander, indices = Expander(names, held, derivatives=True), range(len(names))
+    upper = [(min(row, column), max(row, column)) for row in indices for column in indices]
+    outputs: list[Term] = []
+    for jet in map(expander.expand, (tree, *held)):
+        outputs += [jet.value, *(jet.gradient.get(row, 0.0) for row in indices)]
+        outputs += [jet.hessian.get(entry, 0.0) for entry in upper]
+    return expander.program.compile(outputs)
 
 
 class Formula:
-    """A smooth function of x1 to xn. `name` is what messages call it."""
+    """A function of x1 to xn, or of the named variables. `name` is what messages call it.
 
-    def __init__(self, text: str, variables: int, name: str = "f1") -> None:
-        source = Source(text, variables, name)
-        if not isinstance(text, str):
-            raise source.error(f"a formula is text, such as 'x1^2', not {type(text).__name__}")
-        if not 1 <= variables <= MAX_VARIABLES:
-            raise source.error(f"a formula takes 1 to {MAX_VARIABLES} variables, not {variables}")
+    Each abs, max and min is a kink on the surface where its switch is zero: u for abs(u), and a - b for max(a, b) and
+    min(a, b). Holding a sign for each switch gives a piece that is smooth, and that extends beyond its own region.
+    """
+
+    def __init__(
+        self, text: str, variables: int | Sequence[str], name: str = "f1", *, tree: Node | None = None
+    ) -> None:
+        """`tree` is the text as it was read among a problem's other fields. Without it, the text is read alone."""
+        count = variables if isinstance(variables, int) else len(variables)
+        if not 1 <= count <= MAX_VARIABLES:
+            raise FormulaError(f"{name}: a formula takes 1 to {MAX_VARIABLES} variables, not {count}.", name)
+        self.names = numbered(count) if isinstance(variables, int) else tuple(map(canonical, variables))
+        if tree is None:
+            source = Source(text, name)
+            parser = Parser(source, Vocabulary([source]), self.names)
+            tree = parser.formula()
+            check_among(parser.mentions, self.names)
         self.text = text
-        self.variables = variables
+        self.variables = count
         self.name = name
-        self.latex, self._value, self._derivatives = _build(source)
+        self.tree = tree
+        self.latex = tree.latex
+        kinks = {node.operands[0]: node.text for node in tree.parts() if node.operation == "kink"}
+        self.switches = tuple(kinks)
+        """Inner ones first. Equal switches of two formulas are the same surface."""
+        self._switch_texts = tuple(kinks.values())
+        if len(kinks) > MAX_SWITCHES:
+            raise FormulaError(f"{name}: abs, max and min make over {MAX_SWITCHES} corners; use fewer.", name)
+        try:
+            self._derivatives = _derivatives(tree, self.names, ())
+            self._pieces = _derivatives(tree, self.names, self.switches)
+            self._value = _values((tree,), self.names)
+        except TooManyStepsError:
+            cause = f"the second derivatives take over {MAX_STEPS:,} operations; simplify the formula"
+            raise FormulaError(f"{name}: {cause}.", name) from None
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Formula, (self.text, self.variables, self.name)
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restored, (self.text, self.names, self.name, self.tree)
 
     def __repr__(self) -> str:
         return f"Formula({self.text!r}, {self.variables})"
@@ -47,98 +89,33 @@ class Formula:
         return self._value(points)[:, 0]
 
     def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
-        """Values (B,), Euclidean gradients (B, n) and Hessians (B, n, n) at points (B, n)."""
-        size = self.variables
-        outputs = self._derivatives(points)
+        """Values (B,), Euclidean gradients (B, n) and Hessians (B, n, n), each of the piece that holds its point."""
+        size, outputs = self.variables, self._derivatives(points)
         return outputs[:, 0], outputs[:, 1 : size + 1], outputs[:, size + 1 :].reshape(-1, size, size)
 
+    @property
+    def switch_count(self) -> int:
+        return len(self.switches)
 
-@lru_cache(maxsize=64)
-def _build(source: Source) -> tuple[str, Compiled, Compiled]:
-    tree = parse(source)
-    indices = range(source.variables)
-    plain, full = _Expander(source.variables, derivatives=False), _Expander(source.variables, derivatives=True)
-    try:
-        jet = full.expand(tree)
-    except TooManyStepsError:
-        raise source.error(f"the second derivatives take over {MAX_STEPS:,} operations; simplify the formula") from None
-    gradient = [jet.gradient.get(row, 0.0) for row in indices]
-    hessian = [jet.hessian.get((min(row, column), max(row, column)), 0.0) for row in indices for column in indices]
-    value = plain.expand(tree).value
-    return tree.latex, plain.program.compile([value]), full.program.compile([jet.value, *gradient, *hessian])
+    def switch_text(self, index: int) -> str:
+        return f"the corner of {self._switch_texts[index]}"
+
+    def signs(self, points: Array) -> Array:
+        """(B, s): -1 where a switch is negative, and otherwise +1."""
+        return np.where(self.switch_values(points) < 0, -1.0, 1.0)
+
+    def switch_values(self, points: Array) -> Array:
+        return _values(self.switches, self.names)(points) if self.switches else np.empty((len(points), 0))
+
+    def pieces(self, points: Array, signs: Array) -> tuple[Array, Array, Array]:
+        """The piece with each point's own signs (B, s), and then its s switches, all smooth.
+
+        Returns values (B, 1 + s), gradients (B, 1 + s, n) and Hessians (B, 1 + s, n, n).
+        """
+        size, count = self.variables, 1 + self.switch_count
+        jets = self._pieces(np.hstack([points, signs])).reshape(-1, count, 1 + size + size**2)
+        return jets[..., 0], jets[..., 1 : size + 1], jets[..., size + 1 :].reshape(-1, count, size, size)
 
 
-@dataclass(frozen=True)
-class _Jet:
-    """A value, with the entries of its gradient and of its Hessian's upper triangle that are not always zero."""
-
-    value: Term
-    gradient: dict[int, Term] = field(default_factory=dict)
-    hessian: dict[tuple[int, int], Term] = field(default_factory=dict)
-
-
-class _Expander:
-    """Writes the program of a tree, with or without derivatives."""
-
-    def __init__(self, variables: int, derivatives: bool) -> None:
-        self.program = Program(variables)
-        self.derivatives = derivatives
-
-    def expand(self, node: Node) -> _Jet:
-        if node.is_number:
-            return _Jet(node.number)
-        if node.operation == "variable":
-            index = int(node.number)
-            return _Jet(self.program.inputs[index], {index: 1.0} if self.derivatives else {})
-        operands = [self.expand(operand) for operand in node.operands]
-        if node.operation == "sum":
-            return self.sum(operands)
-        if node.operation == "product":
-            return reduce(self.product, operands)
-        if node.operation == "power":
-            return self.chain(ARGUMENT ** sympy.Rational(node.number), operands[0])
-        return self.chain(FUNCTIONS[node.operation].expression, operands[0])
-
-    def sum(self, terms: Sequence[_Jet]) -> _Jet:
-        return _Jet(
-            reduce(self.program.add, (term.value for term in terms)),
-            self.combination(*((1.0, term.gradient) for term in terms)),
-            self.combination(*((1.0, term.hessian) for term in terms)),
-        )
-
-    def product(self, left: _Jet, right: _Jet) -> _Jet:
-        """(uv)'' = v u'' + u v'' + u' v'^T + v' u'^T."""
-        return _Jet(
-            self.program.multiply(left.value, right.value),
-            self.combination((right.value, left.gradient), (left.value, right.gradient)),
-            self.combination(
-                (right.value, left.hessian),
-                (left.value, right.hessian),
-                (1.0, self.outer(left.gradient, right.gradient)),
-                (1.0, self.outer(right.gradient, left.gradient)),
-            ),
-        )
-
-    def chain(self, function: sympy.Expr, inner: _Jet) -> _Jet:
-        """g(u)'' = g'(u) u'' + g''(u) u' u'^T."""
-        # A part such as 0*x1 folds to a number only now. It goes in as a step, so that 1/(0*x1) is inf and no error.
-        argument = self.program.named(inner.value)
-        if not inner.gradient:
-            return _Jet(self.program.substitute(function, argument))
-        value, first, second = (self.program.substitute(part, argument) for part in with_derivatives(function))
-        bend = self.outer(self.combination((second, inner.gradient)), inner.gradient)
-        return _Jet(
-            value, self.combination((first, inner.gradient)), self.combination((first, inner.hessian), (1.0, bend))
-        )
-
-    def outer(self, left: dict[int, Term], right: dict[int, Term]) -> dict[tuple[int, int], Term]:
-        multiply = self.program.multiply
-        return {(row, column): multiply(left[row], right[column]) for row in left for column in right if row <= column}
-
-    def combination(self, *parts: tuple[Term, dict[_Key, Term]]) -> dict[_Key, Term]:
-        """The sum of sparse arrays, each times its weight."""
-        total: dict[_Key, Term] = {}
-        for weight, entries in parts:
-            for key, entry in entries.items():
-                total[key] = self.program.add(total.get(key, 0.0), self.program.multiply(weight, entry))
-        return {key: entry for key, entry in total.items() if entry != 0}
+def _restored(text: str, names: tuple[str, ...], name: str, tree: Node) -> Formula:
+    return Formula(text, names, name, tree=tree)

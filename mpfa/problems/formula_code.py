@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import scipy.special
 import sympy
+from numpy.typing import NDArray
 
 from mpfa.arrays import Array
 
@@ -24,8 +25,18 @@ _FLOAT_ROWS = 16  # Up to this many points, a loop over floats beats NumPy's cos
 _LIVE_NUMBERS = 4_000_000  # Every step keeps its array until the end, so long batches go in chunks.
 _ELEMENTARY = ["exp", "log", "sqrt", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "inf", "nan"]
 _ELEMENTARY += ["asin", "acos", "atan", "asinh", "acosh", "atanh"]
-_ON_FLOATS = {name: getattr(math, name) for name in _ELEMENTARY} | {"erf": math.erf}
-_ON_ARRAYS = {name: getattr(np, name) for name in _ELEMENTARY} | {"erf": scipy.special.erf}
+
+
+def _choose_float(switch: float, above: float, below: float) -> float:
+    return above if switch >= 0 else below if switch < 0 else math.nan
+
+
+def _choose_array(switch: Array, above: Array, below: Array) -> Array:
+    return np.where(switch >= 0, above, np.where(switch < 0, below, np.nan))
+
+
+_ON_FLOATS = {name: getattr(math, name) for name in _ELEMENTARY} | {"erf": math.erf, "choose": _choose_float}
+_ON_ARRAYS = {name: getattr(np, name) for name in _ELEMENTARY} | {"erf": scipy.special.erf, "choose": _choose_array}
 
 
 class TooManyStepsError(Exception):
@@ -34,14 +45,20 @@ class TooManyStepsError(Exception):
 
 @dataclass(frozen=True)
 class Compiled:
-    """A program that maps points (B, n) to outputs (B, width). Where it is undefined it gives nan or inf."""
+    """A program that maps points (B, n) to outputs (B, m). Where it is undefined it gives nan or inf."""
 
     on_floats: Callable[..., tuple[float, ...]]
     on_arrays: Callable[..., tuple[Any, ...]]
     width: int
+    """How many distinct outputs there are. Most entries of a large Hessian repeat others."""
+    columns: NDArray[np.intp]
+    """For each output, its place among the distinct ones."""
     chunk: int
 
     def __call__(self, points: Array) -> Array:
+        return self._distinct(points).take(self.columns, axis=1)
+
+    def _distinct(self, points: Array) -> Array:
         if 0 < len(points) <= _FLOAT_ROWS:
             try:
                 return np.array([self.on_floats(*row) for row in points.tolist()], dtype=float)
@@ -53,7 +70,7 @@ class Compiled:
                 rows = slice(start, start + self.chunk)
                 for index, output in enumerate(self.on_arrays(*np.ascontiguousarray(points[rows].T, dtype=float))):
                     outputs[index, rows] = output
-        return np.ascontiguousarray(outputs.T)
+        return outputs.T
 
 
 class Program:
@@ -88,6 +105,10 @@ class Program:
             return right if left == 1 else left
         return self._step("*".join(sorted((str(left), str(right)))))
 
+    def choose(self, switch: Term, above: Term, below: Term) -> Term:
+        """`above` where the switch is at least zero, and `below` elsewhere."""
+        return above if above == below else self._step(f"choose({switch},{above},{below})")
+
     def power(self, base: Term, exponent: float) -> Term:
         """Whole powers go by repeated squaring, which is quicker than `pow` and shares steps with the derivatives."""
         if isinstance(base, float):
@@ -118,15 +139,17 @@ class Program:
         return _ON_FLOATS[name](operand) if isinstance(operand, float) else self._step(f"{name}({operand})")
 
     def compile(self, outputs: Sequence[Term]) -> Compiled:
+        places = {output: place for place, output in enumerate(dict.fromkeys(outputs))}
         lines = [f"def program({','.join(self.inputs)}):"]
         lines += [f" {name}={code}" for code, name in self._steps.items()]
-        lines.append(f" return ({','.join(map(str, outputs))},)")
+        lines.append(f" return ({','.join(map(str, places))},)")
         code = compile("\n".join(lines), "<formula>", "exec")
         on_floats: dict[str, Any] = dict(_ON_FLOATS)
         on_arrays: dict[str, Any] = dict(_ON_ARRAYS)
         exec(code, on_floats)
         exec(code, on_arrays)
-        return Compiled(on_floats["program"], on_arrays["program"], len(outputs), _LIVE_NUMBERS // len(lines))
+        columns = np.array([places[output] for output in outputs])
+        return Compiled(on_floats["program"], on_arrays["program"], len(places), columns, _LIVE_NUMBERS // len(lines))
 
 
 def constant_value(expression: sympy.Expr, argument: float) -> float:

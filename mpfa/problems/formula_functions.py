@@ -50,14 +50,15 @@ SYNONYMS: dict[str, str] = {
     **{f"arc{name}": f"a{name}" for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
 }
 
-_STEP = "tanh(50x1) is a smooth step"
-NOT_SMOOTH: dict[str, str] = {
-    **dict.fromkeys(("abs", "fabs"), "sqrt(x1^2 + 0.001) is a smooth stand-in for abs(x1)"),
-    **dict.fromkeys(("max", "maximum"), "ln(exp(20x1) + exp(20x2))/20 is a smooth stand-in for max(x1, x2)"),
-    **dict.fromkeys(("min", "minimum"), "-ln(exp(-20x1) + exp(-20x2))/20 is a smooth stand-in for min(x1, x2)"),
-    "relu": "ln(1 + exp(20x1))/20 is a smooth stand-in for relu(x1)",
-    **dict.fromkeys(("sign", "sgn", "step", "heaviside", "floor", "ceil", "round", "mod", "if", "piecewise"), _STEP),
-}
+KINKS: dict[str, str] = {"abs": "abs", "fabs": "abs", "max": "max", "maximum": "max", "min": "min", "minimum": "min"}
+"""Continuous functions with a corner, by each of their spellings."""
+
+SERIES: dict[str, str] = {"sum": "sum", "prod": "product", "product": "product"}
+"""The operations that run over an index range, by each of their spellings."""
+
+JUMPS = ("sign", "sgn", "step", "heaviside", "floor", "ceil", "round", "mod", "if", "piecewise")
+"""Functions that people try, and that no continuous curve can follow."""
+SMOOTH_STEP = "tanh(50x1) is a smooth step"
 
 
 @lru_cache(maxsize=256)

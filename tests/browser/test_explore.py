@@ -274,7 +274,7 @@ def test_own_problem_and_its_errors(page):
 
     faults = {
         "x1 + <img src=x>": "f1, character 6",
-        "2abs(x1)": "abs is not smooth",
+        "2floor(x1)": "floor jumps",
         "x3": "there is no x3",
         "9^9^9^9": "exponent",
         "x1 + x2": "f1 .*(unbounded|no lowest|no minimum)",

@@ -169,7 +169,7 @@ def test_the_fewest_anchors_and_samples(count, method, scheme):
         (("1/x1^2", "x2", "sphere:3"), "f1 is not finite"),
         (("exp(1000x1)", "x2", "sphere:2"), "f1 is not finite"),
         (("sqrt(x1^2 + x2^2)", "x2", "sphere:3"), "f1 has no smooth minimum"),
-        (("x1", "x1", "sphere:21"), "from 2 to 20"),
+        (("x1", "x1", "sphere:51"), "from 2 to 50"),
         (("x1", "x1", "torus:2"), "no manifold"),
     ],
 )

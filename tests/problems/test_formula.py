@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from mpfa.errors import InputError
 from mpfa.problems.formula import Formula
-from mpfa.problems.formula_functions import FUNCTIONS, NOT_SMOOTH
+from mpfa.problems.formula_functions import FUNCTIONS, SMOOTH_STEP
 
 A, B, C = 0.3, -0.7, 1.9
 POINT = np.array([[A, B, C]])
@@ -44,6 +44,17 @@ seeded = settings(max_examples=150, derandomize=True, deadline=None, database=No
         ("√x3 + sqrt(x2^4) + sqrt(x2^2 + 1)", math.sqrt(C) + B**2 + math.hypot(B, 1)),
         ("[x1 + {x2}] * arctan(x3)", (A + B) * math.atan(C)),
         ("f1(x) = x1 +\n x2", A + B),
+        ("abs(x2) + |x1 - x3| + ||x2| - 1| + 2|x1||x2|", -B + C - A + 1 + B - 2 * A * B),
+        ("max(x1, x2) + min(x1, x2, x3) + max(0, x2) + max(1, 2)", A + B + 2),
+        ("sqrt(x2^2) + ((x1-x3)^2)^0.5 + sqrt(4*x2*x2*x3)", -B + C - A - 2 * B * math.sqrt(C)),
+        ("sum(x_i^2, i = 1..3)", A**2 + B**2 + C**2),
+        ("sum(i = 1..3, i xi)", A + 2 * B + 3 * C),
+        ("sum(x[i+1] - x[i] for i in 1..2)", C - A),
+        ("sum_{i=1}^{3} (x_i - i)^2 + 1", (A - 1) ** 2 + (B - 2) ** 2 + (C - 3) ** 2 + 1),
+        ("∑_{i=2}^3 xᵢ", B + C),
+        ("sum(x_i, i, 1, 2) + sum(x2..x3) + x1 + ... + x3", 2 * A + 3 * B + 2 * C),
+        ("sum(sum(x_i x_j, j = i+1..3), i = 1..3)", A * B + A * C + B * C),
+        ("prod(x_i, i = 1..3) + max(x_i, i = 1..3)", A * B * C + C),
         ("x1^0 + 0*x2 + cos(0*x3)", 2),
     ],
 )
@@ -61,12 +72,17 @@ def test_reads_what_people_type(text, expected):
         ("log1p(x1)", r"ln\(1 \+ x\)"),
         ("x1 + x4", "character 6: there is no x4"),
         ("x0", "there is no x0"),
-        ("2 + abs(x1)", "character 5: abs is not smooth"),
-        ("max(x1, x2)", "max is not smooth"),
-        ("|x1|", "absolute value"),
-        ("1 + sqrt(x1^2)", "character 5: the root of a square"),
-        ("((x1-x2)^2)^0.5", "root of a square"),
-        ("sqrt(4*x1*x1)", "root of a square"),
+        ("2 + floor(x1)", "character 5: floor jumps"),
+        ("max(x1)", "this is one term"),
+        ("max x1", "max needs brackets"),
+        ("|x1", "'\\|' is never closed"),
+        ("sum(x_i, i = 1..4)", "there is no x4"),
+        ("sum(x_i, i = 1..n)", "whole numbers"),
+        ("sum(x_i, i = 3..1)", "is empty"),
+        ("sum(x_{i-2}, i = 1..3)", "comes to -1"),
+        ("sum(x1, i = 1..5000)", "5,000 terms"),
+        ("sum(sum(x1, j = 1..999), i = 1..999)", "shorten the ranges"),
+        ("x1 <= 2", "put limits under"),
         ("x1/(2-2)", "character 3: this divides by zero"),
         ("x1 + sqrt(-1)", "character 6: this constant is not a finite real number"),
         ("ln(0)", "not a finite real"),
@@ -81,7 +97,7 @@ def test_reads_what_people_type(text, expected):
         ("(" * 31 + "x1" + ")" * 31, "nested more than 30"),
         ("sin " * 400 + "x1", "nested more than 30"),
         ("x1^" * 400 + "x1", "nested more than 30"),
-        ("x1+" * 700 + "1", "2,101 characters"),
+        ("x1+" * 3400 + "1", "10,201 characters"),
         ("2*(x1", "character 3: '\\(' is never closed"),
         ("x1)", "closes no bracket"),
         ("x1 +", "missing at the end"),
@@ -89,7 +105,7 @@ def test_reads_what_people_type(text, expected):
         ("x1 2", "put a sign"),
         ("1,5*x1", "decimals with a point"),
         ("sin^-1(x1)", "ambiguous"),
-        ("__import__('os')", "unknown name"),
+        ("__import__('os')", "no meaning"),
         ("x1.real", "no meaning"),
     ],
 )
@@ -164,7 +180,7 @@ def test_random_formulas_have_the_right_value_and_derivatives(case):
     assert_derivatives_match_differences(formula, POINT)
 
 
-PIECES = ["x1", "x2", ".5", "pi", "sin", "ln", "sqrt", "exp", "cot", *"x029e(())+-*/^²,_ "]
+PIECES = ["x1", "x2", ".5", "pi", "sin", "ln", "sqrt", "exp", "cot", *"max", "sum", "..", *"x029e(())+-*/^²,_ |i={}"]
 
 
 @settings(seeded, max_examples=600)
@@ -208,9 +224,26 @@ def test_refuses_a_hessian_that_takes_too_long():
         Formula("".join(f"x{index}" for index in range(1, 21)) * 39, 20)
 
 
-@pytest.mark.parametrize("remedy", sorted(set(NOT_SMOOTH.values())))
-def test_suggested_stand_ins_are_accepted(remedy):
-    assert np.isfinite(Formula(remedy.partition(" is ")[0], 3).value(POINT)).all()
+def test_the_suggested_step_is_accepted():
+    assert Formula(SMOOTH_STEP.partition(" is ")[0], 3).value(POINT)[0] == pytest.approx(1)
+
+
+def test_pieces_continue_past_their_kinks():
+    formula = Formula("max(x1^2, abs(x2)) + abs(x2)", 2)
+    points = np.array([[1.0, -3.0], [1.0, -3.0]])
+    assert formula.signs(points[:1]).tolist() == [[-1, -1]]
+    values, gradients, hessians = formula.pieces(points, np.array([[-1, -1], [1, 1]]))
+    assert values.tolist() == [[6, -3, -2], [-2, -3, 4]]
+    assert gradients[:, 0].tolist() == [[0, -2], [2, 1]]
+    assert gradients[:, 2].tolist() == [[2, 1], [2, -1]]
+    assert hessians[:, 0, 0, 0].tolist() == [0, 2]
+    assert_derivatives_match_differences(formula, points[:1])
+
+
+def test_nested_kinks_cost_no_more_than_their_text():
+    formula = Formula("abs(1 - " * 28 + "x1" + ")" * 28, 1)
+    assert formula.value(np.array([[0.25]]))[0] == 0.25
+    assert pickle.loads(pickle.dumps(formula)).switch_count == 28
 
 
 def test_pickles_by_its_text():
