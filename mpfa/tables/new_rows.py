@@ -79,7 +79,10 @@ def _layout_with(
         except TableError as error:
             failure = failure or error
             continue
-        found = len(set(variables).intersection(unique_names(layout.written)[0]))
+        names = unique_names(layout.written)[0]
+        if variant.transpose != options.transpose:  # x1 and x2 would be found whichever way the table is turned.
+            names = layout.written
+        found = len(set(variables).intersection(names))
         if found == len(variables):
             return layout, learnt
         if failure:  # The training table's own layout failed, which says more than names that are absent.
@@ -111,14 +114,13 @@ def _variants(options: ReadOptions, stated: set[str], sheet: Sheet) -> Iterator[
 
 
 def _fitted(options: ReadOptions, layout: Layout, stated: set[str], training: Mapping[str, Any]) -> ReadOptions:
-    """New samples have new names, so of the training table's sample columns only those that are found here count."""
+    """New samples have new names. So the training table's prefixes count here, but its names only if all are found."""
     if "sample_columns" in stated:
         return options
-    found = [
-        entry
-        for entry in options.sample_columns
-        if any(name.startswith(entry.removesuffix("*")) for name in layout.written)
-    ]
+    entries = options.sample_columns
+    found = [entry for entry in entries if any(name.startswith(entry.removesuffix("*")) for name in layout.written)]
+    if len(found) < len(entries):
+        found = [entry for entry in found if entry not in layout.written]
     return dataclasses.replace(
         options, sample_columns=tuple(found), exclude=(*training.get("exclude", ()), *options.exclude)
     )

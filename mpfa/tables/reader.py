@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mpfa.arrays import Array
 from mpfa.tables.building.covariance import build_matrix_table
 from mpfa.tables.building.samples import build_data_table, no_variables
 from mpfa.tables.building.square import Square, find_square
@@ -195,22 +196,24 @@ def _samples(layout: Layout, names: list[str], guesses: list[Guess], options: Re
             raise TableError(message, "ratings", remedy=warning.remedy)
         raise no_variables(options, findings)
     values = sample_values(block, variables, options, findings.notes, findings.header is not False or options.transpose)
-    states, asked = block.states, {*(options.columns or ()), *options.include}
-    # Codes and non-detects may have been all that a column held.
-    if (
-        (hollow := np.isnan(values).all(axis=0)).any()
-        and not hollow.all()
-        and asked.isdisjoint(empty := picked(variables, hollow))
-    ):
-        findings.notes.append(f"Left out {listed(empty)}, which had no measured values.")
-        gone = set(empty)
-        findings.columns = tuple(
-            Column(old.name, "empty", False) if old.name in gone else old for old in findings.columns
-        )
+    states = block.states
+    if (hollow := _hollow(values, variables, options, findings)).any():
         variables, values, states = picked(variables, ~hollow), values[:, ~hollow], states[:, ~hollow]
     # The checks come first, as they must see the gaps.
     warnings = check_samples(Evidence(layout, options, findings, variables, values, states))
     return dataclasses.replace(build_data_table(layout, values, options, findings), warnings=warnings)
+
+
+def _hollow(values: Array, variables: list[str], options: ReadOptions, findings: Findings) -> Array:
+    """The variables that held nothing but codes or non-detects. Unless they were asked for, they count as empty."""
+    hollow = np.asarray(np.isnan(values).all(axis=0))
+    names = picked(variables, hollow)
+    if not names or hollow.all() or {*(options.columns or ()), *options.include}.intersection(names):
+        return np.zeros_like(hollow)
+    findings.notes.append(f"Left out {listed(names)}, which had no measured values.")
+    empty = {name: Column(name, "empty", False) for name in names}
+    findings.columns = tuple(empty.get(column.name, column) for column in findings.columns)
+    return hollow
 
 
 def _matrix(square: Square, layout: Layout, names: list[str], options: ReadOptions, findings: Findings) -> Table:

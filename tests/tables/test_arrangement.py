@@ -178,3 +178,22 @@ def test_tables_side_by_side(remedied, workbook):
 def test_blank_lines_alone_do_not_part_a_table():
     table = read_table(f"id,a,b,c,d\n{BODY}".replace("r5", "\nr5").encode())
     assert (len(table.values), table.warnings) == (12, ())
+
+
+def test_abundances_betray_the_layout_without_any_telling_name(remedied):
+    counts = RANDOM.poisson(RANDOM.lognormal(3, 2, (150, 1)) * RANDOM.gamma(9, 1 / 9, (150, 4)))
+    frame = pd.DataFrame(counts, [f"thing {number}" for number in range(150)], ORGANS)
+    assert len(remedied(csv(frame), "variables-in-rows")[1].values) == 4
+    by_year = read_table(csv(frame.set_axis(range(2001, 2005), axis=1)))
+    assert "variables-in-rows" not in [warning.kind for warning in by_year.warnings]
+
+
+def test_a_long_table_with_repeats_is_noticed_but_cannot_be_pivoted():
+    lines = [f"s{row % 5},{'abc'[row % 3]},{row * row % 11}" for row in range(30)]
+    (warning,) = read_table("\n".join(["sample,analyte,value", *lines]).encode()).warnings
+    assert (warning.kind, warning.remedy) == ("long-table", None)
+
+
+def test_one_question_above_its_items():
+    table = read_table(f"id,Rate these,,,Age\n,Tea,Rain,Maps,\n{BODY}".encode())
+    assert table.variables == ("Rate these Tea", "Rate these Rain", "Rate these Maps", "Age")

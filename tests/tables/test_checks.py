@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from benchmarks.tables import clean_table
 from mpfa.spca.examples import EXAMPLES
 from mpfa.tables import read_table
 
@@ -90,7 +91,7 @@ def test_a_survey_tool_s_own_columns(remedied, own):
 
 def test_qualtrics_declares_its_own_columns():
     frame = RATINGS.assign(Progress=100, LocationLatitude=FRAME.mass)
-    rows = pd.DataFrame([[f"About {name}, please", f'{{"ImportId":"{name}"}}'] for name in frame], frame.columns).T
+    rows = pd.DataFrame([[f"About {name},\nplease", f'{{"ImportId":"{name}"}}'] for name in frame], frame.columns).T
     table = read_table(csv(pd.concat([rows, frame])))
     assert (table.variables, len(table.values), table.warnings) == (tuple(RATINGS), ROWS, ())
 
@@ -167,26 +168,9 @@ def test_heavy_skew(rows):
     assert read_table(np.c_[values, measured(1, rows, 1)]).warnings[0].remedy is None
 
 
-def clean(seed):
-    random = np.random.default_rng(seed)
-    values = measured(seed, random.choice([8, 15, 40, 200]), random.choice([3, 6, 12, 40, 400]))
-    ratings = np.clip(3 + values.round(), 1, 5)
-    return [
-        (values * random.lognormal(0, 2, values.shape[1])).round(4),
-        ratings,
-        ratings[ratings[:, 0].argsort()],
-        np.clip(5 + 2 * values, 0, 10).round(),
-        np.clip(65 + 12 * values, 0, 100).round(),
-        random.binomial(2, 0.3, values.shape),
-        (values > 0).astype(int),
-        random.poisson(4, values.shape),
-        (random.uniform(20, 3000, values.shape[1]) * (1 + 0.05 * values)).round(),
-    ][seed % 9]
-
-
 @pytest.mark.parametrize("seed", range(45))
 def test_clean_tables_get_no_warning(seed):
-    assert kinds(csv(pd.DataFrame(clean(seed)).add_prefix("v"))) == []
+    assert kinds(clean_table(seed)) == []
 
 
 @pytest.mark.parametrize("name", ["wine", "breast-cancer", "digits"])
@@ -199,3 +183,8 @@ def test_wide_real_tables(shared_data):
     assert kinds(shared_data("khan.csv")) == []
     (warning,) = read_table(shared_data("alon.csv")).warnings
     assert (warning.kind, len(warning.remedy.options["exclude"])) == ("duplicates", 9)
+
+
+def test_a_gene_named_like_a_code_is_a_gene():
+    frame = pd.DataFrame(counts(6, 80, 30, 2).T, [f"G{number}" for number in range(80)]).rename({"G40": "PPID"})
+    assert kinds(frame, transpose=True) == ["counts"]

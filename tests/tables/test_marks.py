@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mpfa.tables import TableError, preview_table, read_table
+from mpfa.tables import ReadOptions, TableError, preview_table, read_table
 
 
 def column(cells, delimiter=",", **options):
@@ -113,3 +113,13 @@ def test_declared_codes_spare_names_and_other_columns():
     assert read_table(data, missing_codes=[99, "refused"]).row_names[1] == "99"
     with pytest.raises(TableError, match="no column 'z'"):
         read_table(data, missing_codes=["z=99"])
+
+
+def test_a_column_of_nothing_but_codes_is_left_out():
+    assert column(["-99.99"] * 3, missing_codes=[-99.99]).variables == ("a",)
+
+
+def test_including_a_column_of_ratings_leads_to_their_scale():
+    data = b"a,q\n1,Never\n5,Often\n2,Rarely\n"
+    remedy = preview_table(data, ReadOptions(include=["q"])).error.remedy
+    assert read_table(data, **remedy.options).values[:, 1].tolist() == [1, 4, 2]

@@ -65,3 +65,13 @@ def test_new_rows_of_a_long_table():
 def test_a_fault_is_placed():
     with pytest.raises(TableError, match="'oops' in row 3, column 'b'"):
         rows("a,b\n1,2\n3,oops\n")
+
+
+def test_unnamed_rows_are_not_turned_to_fit():
+    with pytest.raises(TableError, match="lack 'x4'"):
+        rows("1.5,2\n3,5\n2,2\n7,1\n0,4\n", ["x1", "x4"])
+
+
+def test_a_new_sample_is_kept_beside_an_old_one():
+    training = {"transpose": True, "sample_columns": ["p", "q"]}
+    assert rows("gene,p,r\na,1,4\nb,2,3\n", training=training) == [[1, 2], [4, 3]]

@@ -1,17 +1,20 @@
 import argparse
 import dataclasses
+import doctest
 import json
 import pickle
+import shlex
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mpfa.commands.table_options import add_table_arguments, read_options
-from mpfa.tables import ReadOptions, TableError, preview_table, read_table
+from mpfa.commands.table_options import add_table_arguments, read_options, remedy_flags
+from mpfa.tables import ReadOptions, Remedy, TableError, preview_table, read_table
 
 DATA = b"id,a,b,class,note\n7,1.5,2,1,\n9,,4,2,\n8,3.5,9,1,\n"
 SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=300)
@@ -23,7 +26,7 @@ OPTIONS = st.builds(
     missing=st.sampled_from(["mean", "drop"]),
 )
 CELLS = st.sampled_from(
-    ["0", "1", "2", "-3", ".5", "1,5", "1.234", "", "NA", "id", "a", '"', "#", "inf", "5%", "Total"]
+    ["0", "1", "2", "-3", ".5", "1,5", "1.234", "", "NA", "id", "a", '"', "#", "inf", "5%", "Total", "<1", "2 p"]
 )
 MAGIC = [b"", b"\xff\xfe", b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x93NUMPY\x01\0", b"%%MatrixMarket "]
 
@@ -111,6 +114,11 @@ def test_version_1_options_open_and_round_trip():
         {"encoding": "zlib"},
         {"delimiter": "ab"},
         {"decimal": []},
+        {"pivot": ["a", "b"]},
+        {"block": 0},
+        {"header_rows": 2, "header": False},
+        {"below_limit": "third"},
+        {"ratings": ["never"]},
     ],
 )
 def test_bad_options_are_refused(stored):
@@ -130,3 +138,28 @@ def test_the_command_line_has_the_same_switches():
 def test_plain_text_needs_no_heavy_library():
     code = f"import sys, mpfa.tables as t; t.read_table({DATA!r}); sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_the_docstring_s_example_runs():
+    (example,) = doctest.DocTestFinder().find(read_table)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
+
+
+def test_a_table_pickled_by_the_first_release_loads_whole():
+    table = pickle.loads(Path(__file__).with_name("table-version-1.pickle").read_bytes())
+    assert (table.values.tolist(), table.row_names) == ([[1, 2], [2, 4], [3, 9]], ("p", "q", "r"))
+    assert (table.filled_cells, table.warnings, table.missing) == (1, (), None)
+    assert ReadOptions.from_dict(table.reading_options) == ReadOptions(delimiter=",")
+
+
+def test_a_remedy_s_flags_survive_a_shell_and_add_to_those_in_force():
+    parser = argparse.ArgumentParser()
+    add_table_arguments(parser)
+    awkward = ["-x", 'a, "b"', "it's $HOME"]
+    remedy = Remedy(
+        "", {"exclude": awkward, "missing_codes": ["-9", "-8"], "ratings": ["a, b<c", "d<e"], "header": False}
+    )
+    typed = read_options(parser.parse_args(["--exclude", "z", *shlex.split(remedy_flags(remedy))]))
+    assert typed == ReadOptions(**remedy.added_to({"exclude": ["z"]}))
+    assert typed.exclude == ("z", *awkward)

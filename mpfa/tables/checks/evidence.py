@@ -17,6 +17,7 @@ from mpfa.tables.table import Remedy, counted, listed
 _SAMPLE_ROWS = 2000
 _NARROW = 50
 _LEADING = 5
+_GENOME = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +62,16 @@ class Evidence:
 
     @cached_property
     def doubtable(self) -> Array:
-        """Whether each column varies, and the user has not said that it is a variable."""
+        """Whether each column could be a code: it varies, and the user has not said that it is a variable.
+
+        Among genes, some are named like codes, as PPID is. So there only the outer columns are doubted.
+        """
         vouched = {*(self.options.columns or ()), *self.options.include}
-        return (self.high > self.low) & np.array([name not in vouched for name in self.names])
+        genes = self.options.transpose or len(self.names) > _GENOME
+        doubted = [
+            name not in vouched and (not genes or self.is_prominent(column)) for column, name in enumerate(self.names)
+        ]
+        return (self.high > self.low) & np.array(doubted)
 
     def is_prominent(self, column: int) -> bool:
         """Whether a column's values alone may accuse it. Among thousands, some would look like codes by chance."""

@@ -14,6 +14,7 @@ _HIGH = (7, 8, 9, 77, 88, 777, 888, 7777, 8888, 99.9, 99.99, 999.9, 999.99, 9999
 _CODES = np.array([*_HIGH, *(-code for code in _HIGH), -1, -2, -3, -4, -5, -66, -666, -9.9, -9.99, -999.25, -32768])
 _CODES = np.union1d(_CODES, _CODES.astype(np.float32))
 _NARROW = 50
+_SMALL = 15
 _FEWEST_VALUES = 5
 
 
@@ -22,6 +23,12 @@ def missing_codes(evidence: Evidence) -> Iterator[TableWarning]:
     for column in np.flatnonzero(np.isin(evidence.low, _CODES) | np.isin(evidence.high, _CODES)).tolist():
         if codes := _codes_in(evidence.known(column)):
             found[column] = codes
+    small = np.flatnonzero(evidence.whole & (evidence.high <= _SMALL))
+    if sum(evidence.high[column] >= 8 and column not in found for column in small.tolist()) > len(small) / 10:
+        # Other scales here reach 8 or 10, so a 9 is more likely an answer.
+        found = {
+            column: rest for column, codes in found.items() if (rest := [code for code in codes if not 0 < code < 10])
+        }
     if len(evidence.names) > _NARROW:
         found = _beyond_chance(evidence, found)
     if not found:

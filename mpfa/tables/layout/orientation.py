@@ -4,7 +4,7 @@ import dataclasses
 import re
 
 from mpfa.tables.cells.grid import Grid
-from mpfa.tables.cells.numbers import EMPTY, holds_number
+from mpfa.tables.cells.numbers import EMPTY, TEXT, holds_number
 from mpfa.tables.columns.names import tidy, unique_names
 from mpfa.tables.columns.roles import guess_roles
 from mpfa.tables.findings import Findings
@@ -37,7 +37,7 @@ def orient(layout: Layout, options: ReadOptions, findings: Findings) -> Layout:
     if not count:
         return layout
     text = next(filter(None, layout.body.row(0)), "")
-    if (layout.body.states[count, 1:] == EMPTY).all() and len(layout.written) > 2:
+    if layout.body.states[count, 0] == TEXT and (layout.body.states[count, 1:] == EMPTY).all():
         count += 1  # pandas gives the name of its index a row of its own.
     findings.notes.append(
         f"Skipped {counted(count, 'row')} of text under the header, starting with {quoted(text)}; "
@@ -62,13 +62,9 @@ def _transpose(layout: Layout, numeric_rows: Grid, options: ReadOptions, finding
         ]
     described = [column for column, role in enumerate(roles) if role in ("row names", "label", "unused")]
     samples = [column for column, role in enumerate(roles) if role == "variable"]
-    naming = (
-        roles.index("row names")
-        if "row names" in roles
-        else next(
-            (column for column in described if guesses[column].role != "variable" or not options.sample_columns), None
-        )
-    )
+    # A column of numbers that was merely not chosen as a sample does not name the variables.
+    wordy = [column for column in described if guesses[column].role != "variable" or not options.sample_columns]
+    naming = roles.index("row names") if "row names" in roles else next(iter(wordy), None)
     unknown = naming is None and layout.row_names is None and len(samples) > 2
     first = samples[0] if samples and not options.sample_columns else 0
     if unknown and guess_header(body.take(columns=sorted({first, *samples})).transpose()):
