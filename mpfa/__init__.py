@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from mpfa.errors import InputError
 
 if TYPE_CHECKING:
-    from mpfa.engine import Front, Objective, Problem, check_derivatives, trace
+    from mpfa.engine import Bounds, Equality, Front, Inequality, Objective, Problem, check_derivatives, trace
     from mpfa.problems import formula_problem, get_problem
     from mpfa.spca import Choice, SparsePCA, sparse_pca
     from mpfa.spca.examples import example_table
@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bounds",
     "Choice",
+    "Equality",
     "Front",
+    "Inequality",
     "InputError",
     "Objective",
     "Problem",
@@ -34,8 +37,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Bounds": "engine",
     "Choice": "spca",
+    "Equality": "engine",
     "Front": "engine",
+    "Inequality": "engine",
     "Objective": "engine",
     "Problem": "engine",
     "SparsePCA": "spca",

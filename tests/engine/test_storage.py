@@ -77,7 +77,7 @@ def archive(**arrays):
         (io.BytesIO(b"f1,f2\n1,2\n"), "not a saved front"),
         (io.BytesIO(VERSION_1.read_bytes()[:3000]), "damaged"),
         (archive(header=np.array([{}], dtype=object)), "not a saved front"),
-        (archive(header=np.frombuffer(json.dumps({"format": "mpfa-front", "version": 3}).encode(), "u1")), "newer"),
+        (archive(header=np.frombuffer(json.dumps({"format": "mpfa-front", "version": 4}).encode(), "u1")), "newer"),
         ("no-such-file.npz", "Cannot read"),
     ],
 )

@@ -103,7 +103,8 @@ def own_arclength(path: Path) -> Array:
     lengths = np.zeros_like(widths)
     for node, weight in zip(_GAUSS_NODES, _GAUSS_WEIGHTS, strict=True):
         here, ahead, behind = (
-            path.at(starts + widths * ((node + 1) / 2 + shift)) for shift in (0, _SPEED_STEP, -_SPEED_STEP)
+            path.at(starts + widths * ((node + 1) / 2 + shift), settled=False)
+            for shift in (0, _SPEED_STEP, -_SPEED_STEP)
         )
         lengths += weight / 2 * space.norm(here, space.log(here, ahead) - space.log(here, behind)) / (2 * _SPEED_STEP)
     return running_total(np.where(np.abs(lengths - widths) < _PLAUSIBLE_LENGTH * widths, lengths, widths))

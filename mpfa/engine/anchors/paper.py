@@ -9,9 +9,11 @@ from mpfa.arrays import ROUNDING, Array, batches, subdivide
 from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.continuation.corrector import WORK_ROWS, Corrector
 from mpfa.engine.continuation.path import Path
+from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.descent import descend
 from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.engine.search.survey import Survey
+from mpfa.errors import InputError
 from mpfa.geometry.extended import join
 
 _CRITICAL = 1e-6
@@ -30,6 +32,14 @@ _SAME_WEIGHT = 1e-6
 """A weight of the grid within this share of an interval of a segment's end is left out."""
 _MOST_CUTS = 16
 """With checks that cut an interval so finely, the largest error is found to about a percent."""
+
+
+def check_smooth(problem: Problem) -> None:
+    if problem.is_piecewise:
+        raise InputError(
+            "The paper's method needs smooth objectives and no limits: at a limit or a corner its minimiser has no "
+            "velocity. Use the arclength method."
+        )
 
 
 def steepest_descent(corrector: Corrector, weights: Array, start: Array) -> Array:
@@ -116,6 +126,7 @@ def _solve(survey: Survey, corrector: Corrector, mu: Array, sides: Array, parts:
 
 def sweep(survey: Survey, corrector: Corrector, count: int, mu_range: tuple[float, float]) -> list[Segment]:
     """`count` evenly spaced weights. A jump ends one segment and starts the next, with an anchor on either side."""
+    check_smooth(survey.problem)
     low, high = mu_range
     grid = np.linspace(low, high, count)
     borders = [low, *sorted({jump.mu for jump in survey.hull.jumps if low < jump.mu < high}), high]

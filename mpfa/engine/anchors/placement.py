@@ -51,7 +51,7 @@ def _smooth_parts(survey: Survey) -> list[_Part]:
 def _least_intervals(part: _Part) -> int:
     """Two anchors that are nearly opposite have no shortest path between them, so a third is needed."""
     geometry = part.piece.space.geometry
-    start, end = part.piece.at(np.array([part.start, part.end]))[:, :-1]
+    start, end = part.piece.at(np.array([part.start, part.end]), settled=False)[:, :-1]
     return 2 if geometry.dist(start, end) > _NEARLY_OPPOSITE * geometry.injectivity_radius else 1
 
 
@@ -60,7 +60,7 @@ def _exact_states(corrector: Corrector, part: _Part, distances: Array, tolerance
     space, piece, sign = corrector.space, part.piece, np.sign(part.end - part.start)
     places = part.start + sign * distances
     places[-1] = part.end
-    states, tangents = piece.at(places), sign * piece.directions_at(places)
+    states, tangents = piece.at(places, settled=False), sign * piece.directions_at(places)
     # A piece's own ends are exact already, and sit on their events, from which a correction would move them.
     inner = np.flatnonzero((places > piece.parameters[0]) & (places < piece.parameters[-1]))
     for batch in batches(len(inner), states.shape[1]):
@@ -76,7 +76,7 @@ def _exact_states(corrector: Corrector, part: _Part, distances: Array, tolerance
 
 def _solve(corrector: Corrector, part: _Part, edges: Array, cuts: int, tolerance: float) -> Segment:
     """Exact anchors at `edges` along the part, with checks that cut each interval into `cuts`."""
-    space, model = corrector.space, part.piece.model(corrector.problem)
+    space, model = part.piece.space, part.piece.model(corrector.problem)
     states, tangents = _exact_states(corrector.on(model), part, subdivide(edges, cuts), tolerance)
     anchors, velocities = states[::cuts], tangents[::cuts]
     # The local formula is the more exact while an interval is nearly straight, and wrong once it winds.

@@ -9,6 +9,7 @@ from mpfa.arrays import Array, batches
 from mpfa.engine.anchors.accelerations import own_arclength, with_accelerations
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
+from mpfa.engine.model.box import largest_unit
 from mpfa.interpolation import SCHEMES, Hermite
 
 
@@ -72,7 +73,7 @@ def _across_curve(path: Path, checks: Path) -> Array:
     """Slide along the interpolant until it is abreast of each check. A rough scheme starts further off."""
     space, parameters = path.space, checks.parameters
     for _ in range(2 if SCHEMES[path.scheme].order >= Hermite.order else 3):
-        offsets = space.log(checks.states, path.at(parameters))
+        offsets = space.log(checks.states, path.at(parameters, settled=False))
         along = space.inner(checks.states, offsets, checks.tangents)
         parameters = (parameters - along).clip(path.parameters[0], path.parameters[-1])
-    return space.norm(checks.states, offsets - along[:, None] * checks.tangents)
+    return largest_unit(space.geometry) * space.norm(checks.states, offsets - along[:, None] * checks.tangents)

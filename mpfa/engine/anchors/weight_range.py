@@ -3,7 +3,7 @@
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.anchors.paper import steepest_descent
+from mpfa.engine.anchors.paper import check_smooth, steepest_descent
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.model.scaling import QUARTER_TURN
 from mpfa.engine.search.survey import Survey
@@ -26,6 +26,7 @@ _NARROW = 1.5
 
 def printed_range(survey: Survey, corrector: Corrector) -> tuple[float, float]:
     """Each loop tests the distance to the opposite end, so it never stops early, and the range is uselessly wide."""
+    check_smooth(survey.problem)
     geometry, scaling = corrector.problem.geometry, corrector.scaling
     angles = np.array([0, QUARTER_TURN])
     starts = zip(scaling.weights(angles), survey.hull.minimisers(angles), strict=True)

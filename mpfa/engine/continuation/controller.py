@@ -30,11 +30,11 @@ class StepController:
         self.failures = 0
         """Steps taken back since the last that stood."""
 
-    def propose(self, start: Corrected) -> float | None:
+    def propose(self, start: Corrected, longest: float) -> float | None:
         """The size of the next step, or None if it has shrunk to nothing."""
         by_angle = _WIDEST_ANGLE_STEP / (abs(start.tangents[0, -1]) + _NEVER_ZERO_RATE)
         by_manifold = self.problem.geometry.reach(start.states[:, :-1])[0] / 2
-        self.size = min(self.size, self.pace * min(by_angle, by_manifold))
+        self.size = min(self.size, longest, self.pace * min(by_angle, by_manifold))
         return self.size if self.size >= _SMALLEST_SIZE else None
 
     @property

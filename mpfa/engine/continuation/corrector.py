@@ -9,6 +9,7 @@ from mpfa.arrays import ROUNDING, Array, batches
 from mpfa.engine.model.cost import Tally
 from mpfa.engine.model.linearization import Linearization
 from mpfa.engine.model.problem import Problem
+from mpfa.engine.model.reduced import Reduced
 from mpfa.engine.model.scaling import ObjectiveScaling
 from mpfa.geometry.extended import Extended, join
 
@@ -77,7 +78,11 @@ class Corrector:
         solution = solution.mT
         lengths = np.sqrt(np.vecdot(solution, solution))
         solution[:, 1] /= lengths[:, 1:]
-        return join(local.vectors(solution[..., :-1]), solution[..., -1]), lengths[:, 0], orientations
+        vectors = join(local.vectors(solution[..., :-1]), solution[..., -1])
+        if isinstance(local, Reduced):
+            vectors[:, 0, :-1] += local.restoration
+            lengths[:, 0] += local.geometry.norm(local.points, local.restoration)
+        return vectors, lengths[:, 0], orientations
 
     def _batches(self, states: Array) -> list[slice]:
         count, width = states.shape
@@ -120,6 +125,8 @@ class Corrector:
                     vectors[~going, 0], vectors[~going, 1] = 0, sides[~going]
                 result.states[active] = current = self.space.exp(current, vectors[:, 0])
                 done = going & (lengths < enough)
+                if isinstance(local, Reduced):
+                    done &= local.is_balanced(self.scaling.weights(angles))
                 if done.any():
                     rows = active[done]
                     result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]

@@ -4,6 +4,7 @@ An event is a function of the state that is positive until it happens. After eac
 are located on the step's interpolant. The earliest then says where the piece ends, and what follows it.
 """
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from enum import Enum
@@ -54,7 +55,10 @@ class Landing(NamedTuple):
     tangent: Array
     outcome: Stop | Corner
     is_confirmed: bool = True
-    """If Newton's method does not confirm it, the step is tried again shorter, for as long as that can help."""
+    """If Newton's method does not confirm it, the step is tried again shorter, for as long as that can help.
+
+    One that is not confirmed and says `STALLED` is no place to end at all.
+    """
 
 
 class Event(ABC):
@@ -65,6 +69,10 @@ class Event(ABC):
     @abstractmethod
     def land(self, step: Step, parameter: float) -> Landing:
         """End the piece at the place that `locate` gave."""
+
+    def longest_step(self, start: Corrected) -> float:
+        """For an event that no step can pass, and that must be approached instead."""
+        return math.inf
 
     def occurs(self, step: Step) -> bool:
         """Asked once for each step that the controller allows."""
@@ -119,7 +127,7 @@ class WeightLimit(Event):
     def land(self, step: Step, parameter: float) -> Landing:
         """Solve for the minimum of the one objective, with t held at the limit."""
         space = step.corrector.space
-        near = step.path.at(parameter + step.length * self._NEIGHBOURS)
+        near = step.path.at(parameter + step.length * self._NEIGHBOURS, settled=False)
         state = near[1:2]
         tangent = np.diff(space.log(state, near[::2]), axis=0)
         tangent /= space.norm(state, tangent)

@@ -62,7 +62,7 @@ def _follow_piece(
             polished = corrector.correct(last.states, last.tangents, model.tolerances.newton, radius=controller.size)
             if polished.converged[0]:
                 nodes[-1], last, previous = Node(polished.states, polished.tangents, model), polished, None
-        size = controller.propose(last)
+        size = controller.propose(last, min(event.longest_step(last) for event in events))
         if size is None:
             return nodes, Stop.STALLED
         step = _attempt(corrector, last, size, previous)
@@ -75,7 +75,7 @@ def _follow_piece(
             last, previous = step.end, step
             controller.accept(step)
             observer.stepped()
-        elif landing.is_confirmed or controller.is_close:
+        elif landing.is_confirmed or (controller.is_close and landing.outcome is not Stop.STALLED):
             if len(nodes) > 1 and corrector.space.dist(last.states, landing.state)[0] < _SLIVER * size:
                 nodes.pop()
             return [*nodes, Node(landing.state, landing.tangent, model)], landing.outcome

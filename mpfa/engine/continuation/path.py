@@ -10,6 +10,7 @@ import numpy as np
 
 from mpfa.arrays import Array, batches, running_total, subdivide
 from mpfa.engine.continuation.arclength import arc_lengths
+from mpfa.engine.model.box import Box
 from mpfa.engine.model.problem import Problem
 from mpfa.geometry.extended import Extended
 from mpfa.interpolation import SCHEMES, Hermite, Interpolant
@@ -109,11 +110,21 @@ class Path:
             states[owners == owner] = self._interpolants[owner](parameters[owners == owner])
         return states
 
-    def at(self, parameters: Array) -> Array:
-        """The interpolated states."""
+    def _settled(self, parameters: Array) -> Array:
+        states = self._interpolate(parameters)
+        if isinstance(self.space.geometry, Box) and not self.models:
+            states[:, :-1] = self.space.geometry.clip(states[:, :-1])
+        if self.models and self.models[0].is_piecewise:
+            owners = np.searchsorted(self.corners, parameters, side="right")
+            for owner in np.unique(owners):
+                states[owners == owner, :-1] = self.models[owner].settle(states[owners == owner, :-1])
+        return states
+
+    def at(self, parameters: Array, *, settled: bool = True) -> Array:
+        """The interpolated states. Unless they are `settled` onto the limits, they miss those by the scheme's error."""
         states = np.empty((len(parameters), self.states.shape[1]))
         for batch in batches(*states.shape):
-            states[batch] = self._interpolate(parameters[batch])
+            states[batch] = (self._settled if settled else self._interpolate)(parameters[batch])
         return states
 
     def directions_at(self, parameters: Array) -> Array:
@@ -138,7 +149,7 @@ class Path:
             return self._look_up(parameters)
         objectives, angles = np.empty((len(parameters), 2)), np.empty(len(parameters))
         for batch in batches(len(parameters), self.states.shape[1]):
-            states = self._interpolate(parameters[batch])
+            states = self._settled(parameters[batch])
             objectives[batch], angles[batch] = problem.values(states[:, :-1]), states[:, -1]
         return objectives, angles
 

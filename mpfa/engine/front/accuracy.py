@@ -8,6 +8,7 @@ from mpfa.arrays import Array, running_total
 from mpfa.engine.anchors.paper import minimisers
 from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.front.front import Front
+from mpfa.engine.model.box import largest_unit
 from mpfa.engine.search.survey import Survey
 from mpfa.numerics import numerical_work
 
@@ -42,11 +43,11 @@ def _against_minimisers(found: Survey, segment: Segment, parameters: Array) -> t
 
 def _against_corrections(found: Survey, segment: Segment, parameters: Array) -> tuple[Array, Array, Array]:
     path, checks = segment.path, segment.checks
-    corrector, states = found.corrector().on(path.model(found.problem)), path.at(parameters)
+    corrector, states = found.corrector().on(path.model(found.problem)), path.at(parameters, settled=False)
     exact = corrector.correct(states, checks.directions_at(parameters), _NEWTON, iterations=_ITERATIONS)
     # From a very poor interpolant Newton's method can fail. The true curve at the same arclength then stands in.
     truth = np.where(exact.converged[:, None], exact.states, checks.at(parameters))
-    return states[:, :-1], truth[:, :-1], path.space.dist(truth, states)
+    return states[:, :-1], truth[:, :-1], largest_unit(path.space.geometry) * path.space.dist(truth, states)
 
 
 @numerical_work

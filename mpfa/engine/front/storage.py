@@ -18,6 +18,7 @@ from mpfa.engine.continuation.events import Stop
 from mpfa.engine.continuation.path import ObjectiveTable, Path
 from mpfa.engine.front.contents import Contents
 from mpfa.engine.front.labels import Labels
+from mpfa.engine.front.stored_faces import described_faces, with_faces
 from mpfa.engine.model.cost import Cost
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.scaling import ObjectiveScaling
@@ -28,8 +29,8 @@ from mpfa.geometry import named_geometry
 from mpfa.geometry.extended import Extended
 from mpfa.interpolation import SCHEMES
 
-_FORMAT, _VERSION = "mpfa-front", 2
-"""Version 2 added accelerations and corners. A file of version 1 has neither, and is read as it is."""
+_FORMAT, _VERSION = "mpfa-front", 3
+"""Version 2 added accelerations and corners, and version 3 limits. An older file lacks them, and is read as it is."""
 _NODES = ("parameters", "states", "tangents")
 _OF_RANGE, _OF_VALUE = 1e-6, 1e-12
 """The shares by which the same objective can differ between machines."""
@@ -49,6 +50,9 @@ def _pack(prefix: str, path: Path) -> dict[str, Array]:
 def save(front: Contents, file: File) -> None:
     """The segments' paths must be tabulated."""
     first = front._segments[0].path
+    paths = {f"branch{index}": branch.path for index, branch in enumerate(front.branches)}
+    for index, segment in enumerate(front._segments):
+        paths |= {f"segment{index}": segment.path, f"checks{index}": segment.checks}
     header = {
         "format": _FORMAT,
         "version": _VERSION,
@@ -62,6 +66,7 @@ def save(front: Contents, file: File) -> None:
         "branches": [[stop.name for stop in branch.ends] for branch in front.branches],
         "stretches": front._stretches,
         "segments": len(front._segments),
+        "limits": {prefix: faces for prefix, path in paths.items() if (faces := described_faces(path))},
     }
     arrays: dict[str, Any] = {
         "header": np.frombuffer(json.dumps(header).encode(), np.uint8),
@@ -69,10 +74,8 @@ def save(front: Contents, file: File) -> None:
         "jumps": np.reshape([[jump.mu, *jump.start, *jump.end] for jump in front._jumps], (-1, 5)),
         "anchor_objectives": front._anchor_objectives,
     }
-    for index, branch in enumerate(front.branches):
-        arrays |= _pack(f"branch{index}", branch.path)
-    for index, segment in enumerate(front._segments):
-        arrays |= _pack(f"segment{index}", segment.path) | _pack(f"checks{index}", segment.checks)
+    for prefix, path in paths.items():
+        arrays |= _pack(prefix, path)
     if not isinstance(file, str | os.PathLike):
         np.savez_compressed(file, **arrays)
         return
@@ -103,7 +106,8 @@ def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Proble
 
     def path(prefix: str) -> Path:
         parameters, states, tangents = (arrays[f"{prefix}.{name}"] for name in _NODES)
-        return Path(space, parameters, states, tangents, accelerations=arrays.get(f"{prefix}.accelerations"))
+        bare = Path(space, parameters, states, tangents, accelerations=arrays.get(f"{prefix}.accelerations"))
+        return with_faces(bare, header.get("limits", {}).get(prefix, {}), problem)
 
     def tabulated(prefix: str) -> Path:
         table = ObjectiveTable(*(arrays[f"{prefix}.table.{name}"] for name in ObjectiveTable._fields))
@@ -155,7 +159,7 @@ def load(file: File, problem: Problem | None) -> Contents:
         raise
     except OSError as error:
         raise InputError(f"Cannot read the front: {error.strerror or error}. Check the path.") from None
-    except (KeyError, ValueError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
+    except (LookupError, ValueError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
         raise InputError("This is not a saved front, or it is damaged. Open a file that Front.save wrote.") from None
     if problem is not None:
         _check_objectives(front, problem)

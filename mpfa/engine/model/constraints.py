@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mpfa.arrays import Array
+from mpfa.engine.model.box import Box
 from mpfa.engine.model.objective import Batched, Pointwise
 from mpfa.errors import InputError
 from mpfa.geometry import Geometry
+from mpfa.geometry.euclidean import Euclidean
 
 _BINDS = 1e-7
 """A limit binds at a point that is this close to it, as a share of the size of the coordinates that it involves."""
@@ -110,20 +112,25 @@ class Constraints:
 
     def __init__(self, geometry: Geometry, given: Iterable[Bounds | Constraint] | Bounds | Constraint = ()) -> None:
         self.geometry = geometry
+        """The manifold's. In flat space it is a `Box` if there are bounds."""
         self.lower, self.upper = np.full(geometry.size, -np.inf), np.full(geometry.size, np.inf)
         self.names: Sequence[str] = ()
         self.general: list[Constraint] = []
         """Each has a text, and a function with `value(points)`."""
-        for each in given if isinstance(given, Iterable) and not isinstance(given, str | dict) else [given]:
+        given = list(given) if isinstance(given, Iterable) and not isinstance(given, str | dict) else [given]
+        for each in given:
             if isinstance(each, Bounds):
                 self._add_bounds(each)
-            elif isinstance(each, Constraint):
-                self._add_general(each)
-            else:
+            elif not isinstance(each, Constraint):
                 raise InputError(f"{each!r:.60} is no constraint. Pass mpfa.Bounds, mpfa.Inequality or mpfa.Equality.")
         for index in np.flatnonzero((self.lower > self.upper) | np.isposinf(self.lower) | np.isneginf(self.upper)):
             both = f"{self.text(index)} and {self.text(geometry.size + index)}"
             raise InputError(f"No point meets both {both}. Loosen or remove one of them.")
+        if self.has_bounds and isinstance(geometry, Euclidean):
+            self.geometry = Box(geometry, self.lower, self.upper)
+        for each in given:
+            if isinstance(each, Constraint):
+                self._add_general(each)
 
     def _add_bounds(self, bounds: Bounds) -> None:
         shape = self.geometry.shape

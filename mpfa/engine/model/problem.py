@@ -1,12 +1,14 @@
 """Two objectives on a manifold."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pymanopt.manifolds.manifold import Manifold
 
 from mpfa.arrays import Array
+from mpfa.engine.model.box import Box
 from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES, Budget, Tolerances
 from mpfa.engine.model.constraints import Bounds, Constraint, Constraints
 from mpfa.engine.model.dense import Dense
@@ -14,6 +16,9 @@ from mpfa.engine.model.linearization import Linearization
 from mpfa.engine.model.objective import Batched, Pointwise
 from mpfa.errors import InputError
 from mpfa.geometry import geometry_of
+
+_PIECEWISE_BRANCH_LAG = 0.25
+"""Far behind the front, a curve of saddles can wander over very many of the feasible set's faces."""
 
 
 class Problem:
@@ -63,6 +68,7 @@ class Problem:
     objective_names = ("f1", "f2")
     maximize = (False, False)
     """Which objectives were stated as ones to maximise. `values` has those negated, and a front turns them back."""
+    where_latex: tuple[str, ...] = ()
     budget = Budget()
     tolerances = Tolerances()
 
@@ -71,14 +77,21 @@ class Problem:
     ) -> None:
         self.manifold = manifold
         self.name = name
-        self.geometry = geometry_of(manifold)
-        self.constraints = Constraints(self.geometry, constraints)
+        self.constraints = Constraints(geometry_of(manifold), constraints)
+        self.geometry = self.constraints.geometry
         self.hints = np.empty((0, self.geometry.size))
         """Points that every search looks at, beside the random ones."""
         self.objectives: list[Any] = [f1, f2]
         if not (isinstance(f1, Batched) and isinstance(f2, Batched)):
             self.objectives = [Pointwise(self.geometry, f1, "f1"), Pointwise(self.geometry, f2, "f2")]
             self.budget, self.tolerances = POINTWISE_BUDGET, POINTWISE_TOLERANCES
+        if self.is_piecewise:
+            self.budget = replace(self.budget, branch_lag=min(self.budget.branch_lag, _PIECEWISE_BRANCH_LAG))
+
+    @property
+    def is_piecewise(self) -> bool:
+        """Whether there are limits or kinks, so that the curve is a chain of smooth pieces."""
+        return bool(self.constraints) or any(getattr(each, "switch_count", 0) for each in self.objectives)
 
     def __repr__(self) -> str:
         return f"<Problem {self.name or 'f1, f2'} on the {self.manifold}>"
@@ -86,7 +99,19 @@ class Problem:
     def values(self, points: Array) -> Array:
         """(f1, f2) at each of a batch of points."""
         rows = np.asarray(points, dtype=float).reshape(-1, self.geometry.size)
+        values = self._values(rows)
+        if isinstance(self.geometry, Box) and np.isnan(values).any():
+            # A function can have a limit at a bound where it is not defined, as x log x has at 0.
+            again = np.isnan(values).any(axis=1) & (self.geometry.clip(rows) == rows).all(axis=1)
+            values[again] = self._values(self.geometry.inside(rows[again]))
+        return values
+
+    def _values(self, rows: Array) -> Array:
         return np.stack([objective.value(rows) for objective in self.objectives], axis=1)
+
+    def settle(self, points: Array) -> Array:
+        """Interpolated points, put back onto whatever limits this smooth problem holds them on."""
+        return points
 
     def linearize(self, points: Array) -> Linearization:
         """Both objectives to second order at each of a batch of points."""
@@ -105,5 +130,3 @@ def check_problem(problem: object) -> None:
         raise InputError(
             f"{problem!r} is not a problem. Pass mpfa.get_problem(name) or mpfa.Problem(manifold, f1, f2)."
         )
-    if getattr(problem, "constraints", None):
-        raise InputError("Constraints cannot be traced yet. Leave them out.")

@@ -63,9 +63,9 @@ def _check_minimum(problem: Problem, index: int, found: Descent, best: int, floo
         )
 
 
-def _check_ends(problem: Problem, ends: Cloud, spreads: Array) -> None:
+def _check_ends(solvers: Solvers, ends: Cloud, spreads: Array) -> None:
     """A front has no end if one objective has a pole at the other's minimum."""
-    slopes = np.linalg.norm(problem.linearize(ends.points).gradients, axis=-1)
+    slopes = solvers.slopes(ends.points)
     for index in range(2):
         rise = ends.values[1 - index, index] - ends.values[index, index]
         if not slopes[1 - index, index] < _POLE_SLOPE * (rise + spreads[index]):
@@ -119,5 +119,5 @@ def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
         local.append(Cloud(found.points[settled], found.values[settled]))
         ends.append(_best_minimum(solvers, index, local[index], spreads))
     best_points = ends[0].joined(ends[1])
-    _check_ends(problem, best_points, spreads)
+    _check_ends(solvers, best_points, spreads)
     return Extremes(best_points, (local[0], local[1]), spreads)

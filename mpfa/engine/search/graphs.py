@@ -10,12 +10,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from mpfa.arrays import Array
+from mpfa.arrays import Array, running_total
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.model.scaling import QUARTER_TURN, ObjectiveScaling
 
 STILL = 1e-9
 """Scaled objectives that move by less than this stand still: it is the tolerance of Newton's method."""
+_HAIR = 1e-14
+"""A width in u that survives rounding."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,15 @@ class Graph:
         return self.across[left] + share * (rise + (1 - share) * bow) + np.abs(along - inside)
 
 
+def _with_still_rows_apart(along: Array) -> Array:
+    """At a corner or a vertex u stands still while the slope turns. Such rows are given a hair's width, so that the
+    intervals on either side keep their own slopes, and rounding makes no cusps."""
+    moves = np.diff(along)
+    moving = np.flatnonzero(np.abs(moves) > _HAIR * len(along))
+    nearest = moving[np.maximum(np.searchsorted(moving, np.arange(len(moves)), side="right") - 1, 0)]
+    return along[0] + running_total(np.where(nearest == np.arange(len(moves)), moves, _HAIR * np.sign(moves[nearest])))
+
+
 def graphs_of(branch: int, path: Path, scaling: ObjectiveScaling) -> list[Graph]:
     """Cut a tabulated path at its cusps, where u turns back."""
     table = path.rows
@@ -51,13 +62,15 @@ def graphs_of(branch: int, path: Path, scaling: ObjectiveScaling) -> list[Graph]
     slopes = np.tan(np.clip(table.angles, 0, QUARTER_TURN) - QUARTER_TURN / 2)
     if np.ptp(along) < STILL:
         return [Graph(branch, table.parameters[[0, -1]], along[:1], across[:1], slopes[:1])]
+    if path.corners.size:
+        along = _with_still_rows_apart(along)
     rows = np.flatnonzero(np.diff(along, prepend=np.inf))
     signs = np.sign(np.diff(along[rows]))
     turns = [0, *(np.flatnonzero(np.diff(signs)) + 1), len(signs)]
     parameters = table.parameters.copy()
     for turn in turns[1:-1]:
         row, near = rows[turn], rows[turn - 1 : turn + 2]
-        if parameters[row] in path.corners:
+        if parameters[row] in path.corners or np.abs(np.diff(along[near])).min() < STILL * path.corners.size:
             continue
         # Any other cusp lies between rows. Move the nearest row onto it, by the parabola through it and its neighbours.
         bend, rate, _ = np.polyfit(parameters[near] - parameters[row], along[near] - along[row], 2)

@@ -11,6 +11,7 @@ from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.cloud import Cloud
 from mpfa.engine.search.events import Escapes, FallsBehind
 from mpfa.engine.search.extremes import Extremes, find_extremes
+from mpfa.engine.search.piecewise.solvers import PiecewiseSolvers, find_ends
 from mpfa.engine.search.solvers import Solvers, SolversMaker
 from mpfa.engine.search.stages import across_front, from_ends, from_local_minima, from_points_ahead
 from mpfa.engine.search.state import EventMaker, Search
@@ -38,4 +39,4 @@ class Plan:
 
 @singledispatch
 def plan_for(problem: Problem) -> Plan:
-    return Plan()
+    return Plan(extremes=find_ends, solvers=PiecewiseSolvers) if problem.is_piecewise else Plan()

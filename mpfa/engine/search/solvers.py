@@ -80,6 +80,10 @@ class Solvers:
         """Minimise from each feasible start, to a feasible point. A row for each start."""
         return descend(self.problem, scalarization, starts, self.tally, tolerance=tolerance, iterations=iterations)
 
+    def slopes(self, points: Array) -> Array:
+        """The length of each objective's gradient, by which a pole is told."""
+        return np.linalg.norm(self.problem.linearize(points).gradients, axis=-1)
+
     def are_strict_minima(self, points: Array, weights: Array) -> Array:
         """Whether each point, a minimum of its weighted sum, is an isolated one."""
         return self.problem.linearize(points).morse_index(weights)[:, 1] == 0

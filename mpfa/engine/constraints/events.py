@@ -1,0 +1,184 @@
+"""The events that end a piece of the curve on a face."""
+
+import math
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.constraints.face import Face
+from mpfa.engine.constraints.pivoting import TIED, corner_on, margins_and_rates, tangent_on, turn
+from mpfa.engine.constraints.system import STEEP_INSET
+from mpfa.engine.continuation.corrector import Corrected, Corrector
+from mpfa.engine.continuation.events import WEIGHT_LIMITS, Event, Landing, Stop, WeightLimit
+from mpfa.engine.continuation.step import Step
+from mpfa.geometry.extended import join
+
+_SLACK_SHARES, _MULTIPLIER_ROWS = np.linspace(0, 1, 49)[1:], slice(11, None, 12)
+"""A step can pass right through a small forbidden region, so the limits are looked at all along it. Multipliers cost
+derivatives and change slowly, and are looked at four times."""
+_EXACT = 1e-11
+"""Newton's tolerance at a corner. Its error goes into two pieces, and into their velocities."""
+_AT_ZERO = 1e-13
+"""A margin this small, or a distance to its zero, is rounding."""
+_ROOT_ITERATIONS = 25
+"""Three are usual. Where the curve grazes a limit, each only halves the distance."""
+_HEAD_START = 0.05
+"""A share of the step. The cubic cannot tell which of two close events is the earlier, and this one finds out."""
+
+
+def _weight_limit(state: Array, tangent: Array) -> WeightLimit | None:
+    """The limit of t that a state has reached, unless it is on its way in."""
+    reached = (each for each in WEIGHT_LIMITS if each.margin(state)[0] < TIED and each.side * tangent[0, -1] > -TIED)
+    return next(reached, None)
+
+
+class LeavesFace(Event):
+    """A margin falls to zero: an inactive limit is reached, or an active one's multiplier vanishes."""
+
+    def __init__(self, corrector: Corrector, face: Face) -> None:
+        self.corrector = corrector
+        self.face = face
+        self._beyond: tuple[float, Corrected] | None = None
+        """The first solved state of the last step that is past a margin, and its parameter."""
+
+    def margin(self, states: Array) -> Array:
+        self.corrector.tally.evaluations += len(states)
+        return self.face.margins(states[:, :-1], self.corrector.scaling.weights(states[:, -1])).min(axis=1)
+
+    def occurs(self, step: Step) -> bool:
+        """The step's cubic raises a suspicion, and exact states confirm it."""
+        parameters = step.length * _SLACK_SHARES
+        states = step.path.at(parameters, settled=False)
+        margins = self.face.slack(states[:, :-1])
+        if self.face.has_multipliers:
+            margins[_MULTIPLIER_ROWS] = np.minimum(margins[_MULTIPLIER_ROWS], self.margin(states[_MULTIPLIER_ROWS]))
+        suspects = np.flatnonzero(margins < -_AT_ZERO)
+        if not suspects.size:
+            return False
+        rows = np.unique([suspects[0], np.nanargmin(margins), suspects[-1]])
+        directions = step.path.directions_at(parameters[rows])
+        exact = self.corrector.correct(states[rows], directions, self.face.tolerances.branch, radius=step.size)
+        for row in np.flatnonzero(exact.converged & (self.margin(exact.states) < -TIED))[:1]:
+            self._beyond = float(parameters[rows[row]]), exact.take(slice(row, row + 1))
+            return True
+        return False
+
+    def locate(self, step: Step) -> float:
+        assert self._beyond
+        spacing = _SLACK_SHARES[_MULTIPLIER_ROWS.start if self.face.has_multipliers else 0]
+        return self._beyond[0] - (spacing + _HEAD_START) * step.length
+
+    def _first_zero(self, step: Step, here: Corrected) -> tuple[Corrected, Array, Array] | None:
+        """Newton's method along the curve, back to the first zero of a margin or of the distance to a weight limit."""
+        corrector, space = self.corrector, self.corrector.space
+        for iteration in range(_ROOT_ITERATIONS):
+            state, tangent = here.states, here.tangents
+            margins, rates = margins_and_rates(corrector, self.face, state, tangent)
+            heights = np.append(margins, [limit.margin(state)[0] for limit in WEIGHT_LIMITS])
+            slopes = np.append(rates, [-limit.side * tangent[0, -1] for limit in WEIGHT_LIMITS])
+            distances = np.where(slopes < -TIED, heights / -slopes, np.inf)
+            first = int(np.argmin(distances))
+            if iteration and min(abs(distances[first]), abs(heights[first])) < _AT_ZERO * (1 + np.abs(state).max()):
+                return (here, margins, rates) if heights.min() > -TIED else None
+            if not abs(distances[first]) < 2 * step.length:
+                return None
+            here = corrector.correct(space.exp(state, distances[first] * tangent), tangent, _EXACT, radius=step.size)
+            if not here.converged[0]:
+                return None
+        return None
+
+    def land(self, step: Step, parameter: float) -> Landing:
+        assert self._beyond
+        beyond, space = self._beyond[1], self.corrector.space
+        failure = Landing(beyond.states, beyond.tangents, Stop.STALLED, is_confirmed=False)
+        found = self._first_zero(step, beyond)
+        if found is None:
+            return failure
+        (state, tangent, *_), margins, rates = found
+        if space.inner(state, space.log(state, step.start.states), tangent)[0] > self.face.tolerances.branch:
+            return failure
+        if limit := _weight_limit(state, tangent):
+            return Landing(join(self.face.settle(state[:, :-1]), np.array([limit.angle])), tangent, limit.stop)
+        corner = turn(self.corrector, state, tangent, margins, rates)
+        return (
+            Landing(state, tangent, Stop.STALLED) if corner is None else Landing(corner.start.states, tangent, corner)
+        )
+
+
+class ReachesSteepBound(Event):
+    """A free variable reaches a bound at which a slope is infinite, as the first of a ZDT problem does at 0.
+
+    The curve cannot cross such a bound. It arrives as the steep objective's weight vanishes, the distance falling as
+    a power of that weight, so it is approached in shrinking steps and its last sliver is extrapolated. If the distance
+    falls faster than any such power, as under x log x, the curve goes on with the variable pinned to the bound.
+    """
+
+    _APPROACH = 0.75
+    """The share of the way to the weight limit that one step may go."""
+    _LOWEST_POWER, _HIGHEST_POWER = 0.7, 12
+    """x^p has the power 1 / (1 - p), which is above 1. These cover p up to 0.9."""
+
+    def __init__(self, corrector: Corrector, face: Face) -> None:
+        self.corrector = corrector
+        self.face = face
+        self.slots = np.flatnonzero(face.system.is_steep & ~face.is_fixed)
+
+    def _rooms(self, states: Array) -> Array:
+        system = self.face.system
+        return (system.rooms(states[:, :-1]) / system.units).reshape(len(states), -1)[:, self.slots]
+
+    def _approach(self, at: Corrected) -> tuple[Array, float, WeightLimit]:
+        """The power at which each distance falls, and the arclength that is left to the weight limit ahead."""
+        limit, tangent = WEIGHT_LIMITS[int(at.tangents[0, -1] > 0)], at.tangents[0]
+        left = float(limit.margin(at.states)[0] / np.abs(tangent[-1]))
+        speeds = np.outer([-1, 1], tangent[:-1] / self.face.system.units).ravel()[self.slots]
+        return left * speeds / self._rooms(at.states)[0], left, limit
+
+    def margin(self, states: Array) -> Array:
+        return self._rooms(states).min(axis=1) - STEEP_INSET
+
+    def longest_step(self, start: Corrected) -> float:
+        powers, left, _ = self._approach(start)
+        return self._APPROACH * left if powers.max() > self._LOWEST_POWER else math.inf
+
+    def _arrivals(self, step: Step) -> Array:
+        before, after = self._rooms(np.concatenate([step.start.states, step.end.states]))
+        return (after < STEEP_INSET) & (after < before)
+
+    def occurs(self, step: Step) -> bool:
+        return bool(self._arrivals(step).any())
+
+    def locate(self, step: Step) -> float:
+        return step.length
+
+    def land(self, step: Step, parameter: float) -> Landing:
+        corrector, face, space = self.corrector, self.face, self.corrector.space
+        exact = corrector.correct(step.end.states, step.end.tangents, _AT_ZERO, radius=step.size)
+        end, arrivals = exact if exact.converged[0] else step.end, self._arrivals(step)
+        powers, left, limit = self._approach(end)
+        slots = frozenset(self.slots[arrivals].tolist())
+        beyond = face.with_active(
+            face.active._replace(limits=face.active.limits | slots, pinned=face.active.pinned | slots)
+        )
+        if not powers[arrivals].max() < self._HIGHEST_POWER:
+            state = join(beyond.snap(end.states[:, :-1]), end.states[:, -1])
+            corner = corner_on(corrector, beyond, state, tangent_on(corrector.on(beyond), state, end.tangents))
+            return Landing(state, end.tangents, corner or Stop.STALLED)
+        # The tangents' own difference, since so short a step's chord is too rough for a second derivative.
+        turning = (end.tangents - step.start.tangents) / step.length
+        point = space.exp(end.states, left * end.tangents + left**2 / 2 * turning)[:, :-1]
+        state, tangent = join(beyond.settle(beyond.snap(point)), np.array([limit.angle])), end.tangents + left * turning
+        return Landing(state, tangent / space.norm(state, tangent), limit.stop)
+
+
+class GoesRound(Event):
+    """A piece starts where an earlier one of the same branch did: a loop whose origin was a corner."""
+
+    def margin(self, states: Array) -> Array:
+        return np.full(len(states), -1.0)
+
+    def locate(self, step: Step) -> float:
+        return -math.inf
+
+    def land(self, step: Step, parameter: float) -> Landing:
+        return Landing(step.start.states, step.start.tangents, Stop.BEHIND)

@@ -1,0 +1,207 @@
+"""A problem with limits or kinks, as the smooth functions that the solvers work on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mpfa.arrays import ROUNDING, TINY, Array, batches
+from mpfa.engine.constraints.kinks import Kinks
+from mpfa.engine.model.box import Box
+from mpfa.engine.model.constraints import Constraint, Equality, Inequality
+from mpfa.engine.model.objective import Pointwise
+from mpfa.engine.model.problem import Problem
+from mpfa.geometry.base import DIFFERENCE_STEP
+from mpfa.geometry.euclidean import Euclidean
+
+STEEP_INSET = 1e-9
+"""In units. This close to a bound with an infinite slope, a variable has reached it."""
+
+_SAMPLES = 64
+"""Random points by which switches are told apart."""
+_STEEPER = 1.5
+"""A slope that grows by this factor over the last 1e-9 before a bound is infinite there, if only as a logarithm is."""
+_SHARE_OF_ROOM = 1e-4
+"""Beside an infinite slope, a gradient is differenced over this share of the distance that is left."""
+
+_Derivatives = tuple[Array, Array, Array]
+
+
+class Jet(NamedTuple):
+    """f1, f2 and then the rows, in an orthonormal basis of each tangent space. In flat space that is the axes."""
+
+    values: Array
+    gradients: Array
+    hessians: Array
+    basis: Array
+
+
+@dataclass(frozen=True)
+class _Coordinate:
+    """`side * (x[index] - bound)`: on a curved manifold, a bound is a constraint like any other."""
+
+    index: int
+    side: int
+    bound: float
+
+    def value(self, points: Array) -> Array:
+        return self.side * (points[:, self.index] - self.bound)
+
+    def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
+        gradients = np.zeros_like(points)
+        gradients[:, self.index] = self.side
+        return self.value(points), gradients, np.zeros((*points.shape, points.shape[1]))
+
+
+def _bounds_as_rows(problem: Problem) -> list[Constraint]:
+    given, rows = problem.constraints, list[Constraint]()
+    for limit, bound in enumerate(np.concatenate([given.lower, given.upper]).tolist()):
+        is_upper, index = divmod(limit, len(given.lower))
+        is_fixed = given.lower[index] == given.upper[index]
+        if np.isfinite(bound) and not (is_fixed and is_upper):
+            kind = Equality if is_fixed else Inequality
+            rows.append(kind(_Coordinate(index, 2 * is_upper - 1, bound), given.text(limit)))
+    return rows
+
+
+class System:
+    """A box, and *rows* c(x) <= 0: the general constraints, then for each switch u with sign s the row -s u.
+
+    So a piece of a problem with kinks is a smooth problem with more constraints. No function is evaluated outside the
+    box. Beyond it, each goes on as its Taylor polynomial.
+    """
+
+    def __init__(self, problem: Problem, general: list[Constraint] | None = None) -> None:
+        self.problem = problem
+        geometry = problem.geometry
+        if isinstance(geometry, Euclidean):
+            geometry = Box(geometry, problem.constraints.lower, problem.constraints.upper)
+        self.geometry = geometry
+        self.box = geometry if isinstance(geometry, Box) else None
+        self.general = general or problem.constraints.general + ([] if self.box else _bounds_as_rows(problem))
+        self._samples = geometry.random_points(np.random.default_rng(0), _SAMPLES)
+        self.functions = [*problem.objectives, *(each.function for each in self.general)]
+        self.kinks = Kinks(self.functions, self._samples)
+        self.is_equality = np.array([each.is_equality for each in self.general] + [False] * len(self.kinks), bool)
+        self.is_switch = np.arange(len(self.is_equality)) >= len(self.general)
+        widths = self.box.widths if self.box else np.full(geometry.dimension, np.inf)
+        self.is_constant = widths == 0
+        self.units = np.where(self.is_constant, 1, np.minimum(widths, 1))
+        """For each coordinate, a length that is not large."""
+
+    def only(self, rows: list[int]) -> "System":
+        """The same system with only these of the general constraints."""
+        return System(self.problem, [self.general[row] for row in rows])
+
+    def rooms(self, points: Array) -> Array:
+        """The distances to the lower and the upper bounds, as (batch, 2, dimension)."""
+        if not self.box:
+            return np.full((len(points), 2, self.geometry.dimension), np.inf)
+        return np.stack([points - self.box.lower, self.box.upper - points], axis=1)
+
+    def clip(self, points: Array) -> Array:
+        return self.box.clip(points) if self.box else points
+
+    def move(self, points: Array, basis: Array, steps: Array) -> Array:
+        """Take steps that are given in a jet's basis, but not beyond the box."""
+        return self.box.clip(points + steps) if self.box else self.geometry.exp(points, (steps[:, None] @ basis)[:, 0])
+
+    def levels(self, points: Array, signs: Array) -> Array:
+        """The value of each row."""
+        points = self.box.inside(points) if self.box else points
+        if self.kinks:
+            return self._jet(points, signs, order=1, first=2).values
+        return np.array([function.value(points) for function in self.functions[2:]]).reshape(-1, len(points)).T
+
+    def batches(self, count: int) -> list[slice]:
+        """Of points whose jets fit in the cache."""
+        return batches(max(count, 1), (2 + len(self.is_equality)) * self.geometry.dimension**2)
+
+    def _differenced(self, function: Pointwise, points: Array) -> Array:
+        """Hessians from gradients within the box."""
+        assert self.box
+        steps = DIFFERENCE_STEP * self.units * np.sqrt(self.box.reach(points))[:, None]
+        steps = np.minimum(steps, np.where(self.is_steep, _SHARE_OF_ROOM * self.rooms(points), np.inf).min(axis=1))
+        ahead, behind = (
+            self.box.inside(points[:, None] + side * steps[:, None] * np.eye(self.box.size)) for side in (1, -1)
+        )
+        change = function._gradients(np.concatenate(ahead)) - function._gradients(np.concatenate(behind))
+        hessians = change.reshape(ahead.shape) / ((ahead - behind).sum(axis=2, keepdims=True) + TINY)
+        return (hessians + hessians.mT) / 2
+
+    def _in_basis(self, points: Array, basis: Array, values: Array, gradients: Array, hessians: Array) -> _Derivatives:
+        if self.box:
+            return values, gradients, hessians
+        return values, *self.geometry.to_riemannian(points, basis, gradients, hessians)
+
+    def _smooth(self, function: Any, points: Array, basis: Array, order: int) -> _Derivatives:
+        if not isinstance(function, Pointwise):
+            return self._in_basis(points, basis, *(part[:, None] for part in function.derivatives(points)))
+        if order == 2 and (function.has_hessian or not self.box):
+            values, gradients, hessians = function.in_basis(points, basis)
+        else:
+            values = function.value(points)
+            gradients = self.geometry.pair(points, basis, function._gradients(points)[:, None])[..., 0]
+            hessians = self._differenced(function, points) if order == 2 else np.zeros(1)[:, None, None]
+        return values[:, None], gradients[:, None], hessians[:, None]
+
+    def _jet(self, points: Array, signs: Array, order: int, first: int) -> Jet:
+        basis, size, switches = self.geometry.basis(points), self.geometry.dimension, len(self.functions)
+        shape = len(points), switches + len(self.kinks)
+        values, gradients, hessians = np.empty(shape), np.empty((*shape, size)), np.empty((*shape, size, size))
+        for index, function in enumerate(self.functions):
+            rows: list[int] | slice = slice(index, index + 1)
+            if index in self.kinks:
+                surfaces, parts = self.kinks.pieces(index, points, signs)
+                rows, parts = [index, *(switches + each for each in surfaces)], self._in_basis(points, basis, *parts)
+            elif index >= first:
+                parts = self._smooth(function, points, basis, order)
+            else:
+                continue
+            values[:, rows], gradients[:, rows], hessians[:, rows] = parts
+        if self.kinks:
+            values[:, switches:] *= -signs
+            gradients[:, switches:] *= -signs[..., None]
+            hessians[:, switches:] *= -signs[..., None, None]
+        return Jet(values[:, first:], gradients[:, first:], hessians[:, first:], basis)
+
+    def jet(self, points: Array, signs: Array, *, order: int = 2, first: int = 0, inset: float = 0.0) -> Jet:
+        """Derivatives on the piece with these signs, of the functions from `first` on: 2 leaves out the objectives.
+
+        With `order` 1 the Hessians may be left at zero. They are all taken at least `inset` inside the box.
+        """
+        if not self.box:
+            return self._jet(points, signs, order, first)
+        inside = self.box.inside(points, inset * self.units if inset else None)
+        jet, offsets = self._jet(inside, signs, order, first), points - inside
+        if (np.abs(offsets) <= ROUNDING * (self.units + np.abs(points))).all():
+            return jet
+        changes = (jet.hessians @ offsets[:, None, :, None])[..., 0]
+        values = jet.values + np.vecdot(jet.gradients + changes / 2, offsets[:, None])
+        gradients = jet.gradients + changes
+        gradients[((self.rooms(points) < 0) & self.is_steep).any(axis=(1, 2))] = np.nan
+        return jet._replace(values=values, gradients=gradients)
+
+    @cached_property
+    def is_steep(self) -> Array:
+        """Which lower and upper bounds have an infinite slope, as sqrt(x) has at 0. No polynomial gets past one."""
+        steep = np.zeros((2, self.geometry.dimension), bool)
+        if not self.box:
+            return steep
+        bounds = np.array([self.box.lower, self.box.upper])
+        sides, variables = np.nonzero(np.isfinite(bounds) & ~self.is_constant)
+        if not sides.size:
+            return steep
+        rows = np.arange(len(sides))
+        points = np.tile(np.median(self._samples, axis=0), (len(rows), 1))
+        points[rows, variables] = bounds[sides, variables]
+        near = np.concatenate([self.box.inside(points), self.box.inside(points, STEEP_INSET * self.units)])
+        gradients = [
+            self._jet(near[batch], self.kinks.signs(near[batch]), order=1, first=0).gradients
+            for batch in self.batches(len(near))
+        ]
+        slopes = np.abs(np.concatenate(gradients)[np.arange(len(near)), :, np.tile(variables, 2)])
+        at_bound, inset = slopes[: len(rows)].T, slopes[len(rows) :].T
+        steep[sides, variables] = (at_bound > _STEEPER * inset + ROUNDING).any(axis=0)
+        return steep

@@ -1,0 +1,71 @@
+"""Flat space between bounds."""
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.geometry import Geometry
+from mpfa.geometry.euclidean import Euclidean
+
+_NUDGE_FROM_ZERO, _NUDGE_PLACES = 1e-60, 2
+"""Just inside a bound: too close to change a value, and far enough for the slope of a root to be finite."""
+_NEAR_ORIGIN = 0.4
+"""The share of random coordinates that are drawn as without bounds, since a wide box often stands for "no limit"."""
+_LARGE = 30
+"""A variable that grows larger would drown the others, and the angle t, in the length of a step."""
+
+
+class Box(Euclidean):
+    """The bounds do not stop `exp`: a step may cross one, so that the crossing can be located.
+
+    Lengths count each coordinate in its own unit, which is 1 unless the variable is very small or very large.
+    """
+
+    def __init__(self, flat: Geometry, lower: Array, upper: Array, units: Array | None = None) -> None:
+        super().__init__(flat.manifold, flat.shape)
+        self.lower, self.upper = lower, upper
+        self.widths = upper - lower
+        self.units = np.ones(self.size) if units is None else units
+        self._metric = self.units**-2.0
+        nudges = np.maximum(
+            _NUDGE_FROM_ZERO, _NUDGE_PLACES * np.spacing(np.abs(np.nan_to_num([lower, upper], posinf=0, neginf=0)))
+        )
+        self._nudges = np.minimum(nudges, self.widths / 2)
+
+    def fitted(self, points: Array) -> "Box":
+        """The same box, with units that suit a curve through these points."""
+        sizes = np.minimum(self.widths, np.abs(points).max(axis=0))
+        small = np.where(self.widths > 0, np.minimum(self.widths, 1), 1)
+        return Box(self, self.lower, self.upper, np.where(sizes > _LARGE, sizes / _LARGE, small))
+
+    def clip(self, points: Array) -> Array:
+        return np.minimum(np.maximum(points, self.lower), self.upper)
+
+    def inside(self, points: Array, insets: Array | None = None) -> Array:
+        """The nearest points that are clear of the bounds: by `insets`, or by next to nothing."""
+        below, above = self._nudges if insets is None else np.maximum(self._nudges, insets)
+        return np.minimum(np.maximum(points, self.lower + below), self.upper - above)
+
+    def inner(self, point: Array, left: Array, right: Array) -> Array:
+        return np.vecdot(left * self._metric, right)
+
+    def pair(self, points: Array, left: Array, right: Array) -> Array:
+        return (left * self._metric) @ right.mT
+
+    def reach(self, points: Array) -> Array:
+        return super().reach(np.minimum(np.abs(points), self.widths) / self.units)
+
+    def random_points(self, generator: np.random.Generator, count: int) -> Array:
+        """Evenly between two bounds, and mirrored in a lone one."""
+        free = super().random_points(generator, count)
+        is_closed = np.isfinite(self.widths)
+        even = np.where(is_closed, self.lower, 0) + np.where(is_closed, self.widths, 0) * generator.random(free.shape)
+        nearest = self.clip(np.zeros(self.size))
+        near = nearest + free * np.maximum(1, np.abs(nearest) / 2)
+        near = 2 * self.clip(near) - near
+        is_near = (generator.random((count, 1)) < _NEAR_ORIGIN) & (self.clip(near) == near)
+        return np.where(is_closed & ~is_near, even, near)
+
+
+def largest_unit(geometry: Geometry) -> float:
+    """The factor that makes a distance in this geometry a bound on the plain one."""
+    return max(1.0, float(geometry.units.max())) if isinstance(geometry, Box) else 1.0

@@ -1,0 +1,108 @@
+"""How a search draws, moves and follows points under limits and kinks."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.constraints.events import GoesRound, LeavesFace, ReachesSteepBound
+from mpfa.engine.constraints.face import Face
+from mpfa.engine.constraints.restoration import restore
+from mpfa.engine.constraints.system import STEEP_INSET, System
+from mpfa.engine.continuation.branch import Branch, trace_branch
+from mpfa.engine.continuation.corrector import Corrected, Corrector
+from mpfa.engine.continuation.events import Event
+from mpfa.engine.continuation.follow import Observer
+from mpfa.engine.model.cost import Tally
+from mpfa.engine.model.problem import Problem
+from mpfa.engine.search.cloud import Cloud
+from mpfa.engine.search.descent import ITERATIONS, TOLERANCE, Descent
+from mpfa.engine.search.extremes import Extremes, find_extremes
+from mpfa.engine.search.piecewise.descent import descend_within
+from mpfa.engine.search.piecewise.feasibility import feasible_points
+from mpfa.engine.search.piecewise.seeds import starts_on_faces
+from mpfa.engine.search.scalarization import Scalarization
+from mpfa.engine.search.solvers import Solvers, Start
+from mpfa.geometry import Geometry
+
+_SAME_CORNER = 1e-8
+"""Corners are solved far more closely than this."""
+
+
+@dataclass
+class _OnFaces:
+    """Adds the events of each face to those of the search."""
+
+    search: Observer
+    origin: Corrected
+    corners: list[Corrected] = field(default_factory=list)
+
+    def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
+        face = corrector.problem
+        assert isinstance(face, Face)
+        if start.states is self.origin.states:
+            self.corners.clear()
+        here = np.append(start.states, start.tangents)
+        if any(np.abs(np.append(each.states, each.tangents) - here).max() < _SAME_CORNER for each in self.corners):
+            return [GoesRound()]
+        self.corners.append(start)
+        events = [LeavesFace(corrector, face), *self.search.events(corrector, start)]
+        steep = ReachesSteepBound(corrector, face)
+        return [*events, steep] if steep.slots.size else events
+
+    def stepped(self) -> None:
+        self.search.stepped()
+
+
+class PiecewiseSolvers(Solvers):
+    def __init__(self, problem: Problem, tally: Tally) -> None:
+        super().__init__(problem, tally)
+        self.system = System(problem)
+        self._geometry: Geometry | None = None
+
+    def fit_units(self, points: Array) -> Geometry:
+        """The faces' geometry, with units that suit the first points that it was asked for with."""
+        if self._geometry is None:
+            self._geometry = self.system.box.fitted(points) if self.system.box else self.problem.geometry
+        return self._geometry
+
+    def random_points(self, generator: np.random.Generator, count: int) -> Array:
+        return feasible_points(self.system, generator, count)
+
+    def feasible(self, points: Array) -> Array:
+        moved, arrived = restore(self.system, points)
+        return np.where(arrived[:, None], moved, np.nan)
+
+    def descend(
+        self, scalarization: Scalarization, starts: Array, *, tolerance: float = TOLERANCE, iterations: int = ITERATIONS
+    ) -> Descent:
+        return descend_within(self.system, scalarization, starts, self.tally, tolerance, iterations)
+
+    def slopes(self, points: Array) -> Array:
+        """An infinite slope at a bound is no pole, unless the value there is infinite too."""
+        system, box = self.system, self.system.box
+        gradients = system.jet(points, system.kinks.signs(points), order=1).gradients[:, :2]
+        if not box:
+            return np.linalg.norm(gradients, axis=-1)
+        near = system.rooms(points) <= STEEP_INSET * system.units
+        values = self.problem.values(np.where(near[:, 0], box.lower, np.where(near[:, 1], box.upper, points)))
+        slopes = np.linalg.norm(np.where(near.any(axis=1)[:, None], 0, gradients * system.units), axis=-1)
+        return np.where(np.isfinite(values), np.nan_to_num(slopes), np.inf)
+
+    def are_strict_minima(self, points: Array, weights: Array) -> Array:
+        """Limits with zero multipliers are common at an end, and leave its face open. A little inside they do not."""
+        return np.zeros(len(points), bool)
+
+    def starts(self, corrector: Corrector, points: Array, angles: Array) -> list[Start]:
+        return starts_on_faces(self.system, self.fit_units(points), corrector, points, angles)
+
+    def follow(self, start: Start, observer: Observer) -> Branch | None:
+        return trace_branch(self.problem, *start, _OnFaces(observer, start.state))
+
+
+def find_ends(solvers: Solvers, cloud: Cloud) -> Extremes:
+    """The two minima, which also say how large the variables get."""
+    assert isinstance(solvers, PiecewiseSolvers)
+    extremes = find_extremes(solvers, cloud)
+    solvers.fit_units(extremes.ends.points)
+    return extremes
