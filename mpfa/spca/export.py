@@ -54,10 +54,12 @@ def python_code(
     reader_options: Mapping[str, object],
     joint: Sequence[int] = (),
     disjoint: bool = False,
+    proving_seconds: float = 0,
 ) -> str:
     """`stages` holds the settings and the size of each component, the last being the one chosen.
 
-    `joint` gives the sizes of components that are found together as well.
+    `joint` gives the sizes of components that are found together as well, and `proving_seconds` the time spent on
+    proofs, which can improve a choice.
     """
     options = {name: value for name, value in reader_options.items() if name != "version"}
     reading = f"example_table({example!r})" if example else f"read_table({_arguments(repr(source), options)})"
@@ -68,6 +70,8 @@ def python_code(
         if settings.max_variables != before.max_variables:
             constraints["max_variables"] = settings.max_variables
         lines.append(f"result = result.accept({_arguments(str(size), constraints)})")
+    if proving_seconds:
+        lines.append(f"result = result.prove({proving_seconds:g}, first={stages[-1][1]})")
     lines += [f"choice = result.choice({stages[-1][1]})", "print(choice.sentence)", "print(choice.named_loadings)"]
     if joint:
         asked = _arguments(str(list(joint)), {"disjoint": True} if disjoint else {})

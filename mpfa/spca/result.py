@@ -83,6 +83,7 @@ class SparsePCA:
     held_out: validation.CrossValidation | None = field(default=None, repr=False)
     warnings: tuple[TableWarning, ...] = field(default=(), repr=False)
     _scorer: Scorer | None = field(default=None, repr=False)
+    _proving_seconds: float = field(default=0.0, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"version": stored.VERSION, **self._fields}
@@ -184,7 +185,8 @@ class SparsePCA:
         if all(choice.proven for choice in self.choices):
             return self
         deadline, constraints = Deadline(seconds, progress or silent), self.settings.constraints(self.variables)
-        return replace(self, choices=proven_choices(self._covariance(), constraints, self.choices, deadline, size))
+        choices = proven_choices(self._covariance(), constraints, self.choices, deadline, size)
+        return replace(self, choices=choices, _proving_seconds=self._proving_seconds + float(seconds))
 
     def warnings_for(self, choice: int | Choice) -> tuple[TableWarning, ...]:
         """The warnings, with those that name one of the choice's variables first."""
@@ -342,7 +344,9 @@ class SparsePCA:
         """
         steps = [*stages_of(self._accepted), (self.settings, self.choice(choice).size)]
         remembered = self._table.reading_options if self._table else {}
-        return export.python_code(steps, source, example, remembered | reader_options, components, disjoint)
+        return export.python_code(
+            steps, source, example, remembered | reader_options, components, disjoint, self._proving_seconds
+        )
 
     @property
     def _fields(self) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def current_fields(state: dict[str, Any]) -> dict[str, Any]:
     fields = dict(state)
     if fields.pop("version", 1) > VERSION:
         raise InputError("This result was stored by a newer MPFA. Upgrade MPFA to open it.")
-    return completed({"held_out": None, "warnings": (), "_scorer": None} | fields)
+    return completed({"_scorer": None} | fields)
 
 
 def completed(fields: dict[str, Any]) -> dict[str, Any]:

@@ -16,9 +16,7 @@ _WINDOW = 3  # gains averaged on either side of a corner
 _SHARP = 1.8  # the ratio of those averages that makes a corner
 _VERY_SHARP = 4.0  # the same for a group that noise could have made
 _STRAIGHT = 0.8  # with later gains above this share of the earlier ones, the curve has no bend
-_LEVEL = (0.005, 0.02)
-"""Limits on the rise in R² that counts as none. Less does not show in two digits. The standard error of few rows can
-be far more, but mostly because folds differ, which moves all sizes alike."""
+_LEVELLED = 0.25  # of the mean gain on the way to the peak; variables that add less are mostly fitting noise
 
 
 @dataclass(frozen=True)
@@ -64,17 +62,18 @@ def suggest_knee(choices: Sequence[Choice], complete: bool, above_noise: float) 
 def suggest_by_r2(choices: Sequence[Choice], held_out: CrossValidation | None, r2: float, complete: bool) -> Suggestion:
     """The smallest size that reaches `r2`, or else the size where the curve stops rising.
 
-    The curve is the held-out one if there is any, and it stops within one standard error of its highest point.
+    The curve is the held-out one if there is any. With few rows its highest point is an accident, far out on a plateau.
+    So it counts as having stopped where no number of further variables gains a fair share of the mean gain each.
     """
     curve = held_out.held_out if held_out else np.array([choice.share for choice in choices])
     where = " on held-out rows" if held_out else ""
     if len(reaching := np.flatnonzero(curve >= r2)):
         return Suggestion(choices[reaching[0]].size, f"These are the fewest variables that reach {percent(r2)}{where}.")
     peak = int(curve.argmax())
-    margin = np.clip(held_out.standard_error[peak] if held_out else 0.0, *_LEVEL)
-    position = int(np.argmax(curve >= curve[peak] - margin))
+    price = _LEVELLED * (curve[peak] - curve[0]) / max(peak, 1)
+    position = int(np.argmax(curve - price * np.arange(len(curve))))
     missed = f"No size reaches {percent(r2)}{where}"
-    if peak == len(choices) - 1 and not complete and (len(curve) == 1 or curve[peak] > curve[peak - 1]):
+    if position == len(choices) - 1 and not complete:
         reason = f"{missed}, and the curve still rises at {choices[peak].size:,}: allow more variables to look further."
         return Suggestion(choices[peak].size, reason)
     reason = f"{missed}. The curve stops rising here: the most that any size gives is {percent_predicted(curve[peak])}."

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from sklearn.linear_model import orthogonal_mp
 
 from mpfa import InputError, example_table, read_table, sparse_pca
-from mpfa.spca.regression import solver
+from mpfa.spca.regression import proof, solver
 
 GOALS = ["scores", "table"]
 
@@ -265,3 +265,10 @@ def test_no_matrix_of_all_pairs_is_formed_for_a_wide_table(as_table, planted):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 30 * table.values.nbytes
+
+
+def test_a_table_with_many_more_variables_than_rows_is_not_split_into_endless_cases(as_table, monkeypatch):
+    calls, real = itertools.count(), proof.independent_basis
+    monkeypatch.setattr(proof, "independent_basis", lambda *each: real(*each) if next(calls) < 1000 else pytest.fail())
+    result = sparse_pca(as_table(np.random.default_rng(0).standard_normal((12, 60))), goal="table", max_variables=8)
+    assert result.choice(3).proven

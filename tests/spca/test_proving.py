@@ -85,7 +85,7 @@ def test_proving_finds_what_a_blind_search_missed(
     matrix, names = vectors @ vectors.T, [[f"v{index}" for index in each] for each in (force_in, rule_out)]
     before = sparse_pca(as_table(matrix, "covariance"), max_variables=4, force_in=names[0], rule_out=names[1])
     after = before.prove(seconds, first=3)
-    assert not before.choice(4).proven
+    assert not before.choice(4).proven and f"prove({seconds}, first=3)" in after.python_code(3)
     for old, new in zip(before.choices, after.choices, strict=True):
         best = exhaustive(matrix, new.size, force_in, rule_out)
         assert (

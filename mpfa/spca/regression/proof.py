@@ -16,7 +16,7 @@ from mpfa.spca.regression.model import NO_GAIN, Regression, gains, independent_b
 from mpfa.spca.solver import PROOF_TOLERANCE
 
 _WELL_CONDITIONED = 1e-7  # With a smaller eigenvalue, rounding in the inverse of S could exceed the proof's tolerance.
-_MOST_ROOTS = 64  # More ways out of collinearity than this are not worth following.
+_MOST_CASES = 100  # More ways out of collinearity than this are not worth following.
 _BATCH_ENTRIES = 100_000  # Depth first, the stack holds about one such batch for each variable.
 _INVOLVED = 1e-7  # A smaller weight in a linear dependence is rounding error.
 
@@ -222,9 +222,9 @@ def _independent_cases(matrix: Array) -> list[tuple[list[int], list[int]]]:
     everything = list(range(len(matrix)))
     waiting: list[tuple[list[int], list[int]]] = [([], everything)]
     cases: list[tuple[list[int], list[int]]] = []
-    while waiting:
-        if len(waiting) + len(cases) > _MOST_ROOTS:
-            return [([], everything)]
+    for _ in range(_MOST_CASES):
+        if not waiting:
+            return cases
         taken, free = waiting.pop()
         members = np.array(taken + free, int)
         basis = independent_basis(matrix[members[:, None], members], members, np.ones(len(members)))
@@ -236,7 +236,7 @@ def _independent_cases(matrix: Array) -> list[tuple[list[int], list[int]]]:
         for position in range(len(suspects)):
             decided = suspects[: position + 1]
             waiting.append((taken + decided[:-1], [variable for variable in free if variable not in decided]))
-    return cases
+    return [([], everything)]
 
 
 def _root(matrix: Array, targets: Array, taken: list[int], free: list[int], sizes: Array) -> _Nodes:
