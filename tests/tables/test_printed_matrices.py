@@ -17,6 +17,7 @@ FORMS = {
     "no diagonal": ",a,b,c\nb,.5,,\nc,-.2,.3,\nd,.1,.4,.25",
     "upper, no diagonal": ",b,c,d\na,.5,-.2,.1\nb,,.3,.4\nc,,,.25",
     "a row of counts": ",a,b,c,d\na,1,,,\nb,.5,1,,\nc,-.2,.3,1,\nd,.1,.4,.25,1\nN,90,90,88,90",
+    "names last, in another order": "a,b,c,d,\n.1,.4,.25,1,d\n-.2,.3,1,,c\n.5,1,,,b\n1,,,,a",
     "no row names": "mean,a,b,c,d\n3,1,.5,-.2,.1\n2,.5,1,.3,.4\n4,-.2,.3,1,.25\n7,.1,.4,.25,1",
     "a name shortened": ",a,b,c,d,n\na,1,.5,-.2,.1,9\nbee,.5,1,.3,.4,9\nc,-.2,.3,1,.25,9\ndee,.1,.4,.25,1,9",
     "sas": "_TYPE_,_NAME_,a,b,c,d\nMEAN,,3,2,4,1\nSTD,,1,2,1,3\nN,,90,90,90,90\nCORR,a,1,.5,-.2,.1\nCORR,b,.5,1,.3,.4\n"

@@ -49,8 +49,6 @@ def find_embedded(
         if len(numeric) == height and set(pairs) <= set(enumerate(sorted(numeric))):
             return None
         rows, columns = map(list, zip(*_along_the_diagonal(body, pairs), strict=True))
-        if len(rows) == height == len(numeric) and numeric == set(columns):  # The rows are only in another order.
-            return None
         row_names = match.row_names or [""] * height
         _add_unprinted(body, rows, columns, row_names, layout.written)
         _add_unprinted(body.transpose(), columns, rows, layout.written, row_names)
@@ -123,7 +121,7 @@ def _add_unprinted(
     block = filled[np.ix_(rows, columns)]
     if np.triu(block, 1).any() or not block[np.tril_indices(len(rows), -1)].all():
         return
-    before, after = columns[0] - 1, rows[-1] + 1
+    before, after = min(columns) - 1, max(rows) + 1
     if after == len(filled) or not filled[after, columns].all() or not _is_variable(row_names[after]):
         return
     if before >= 0 and not block.diagonal().any() and filled[rows, before].all() and _is_variable(column_names[before]):
