@@ -15,7 +15,11 @@ class Budget:
     probes: int = 64
     """Descents aimed across the front, in search of further branches."""
     branches: int = 24
-    """The most branches that are followed."""
+    """The most branches that are followed in the first pass."""
+    further_descents: int = 6000
+    """The most descents after the first pass. They are spent only while new basins turn up."""
+    further_branches: int = 200
+    """The most branches that those may add."""
     seed_lag: float = 0.1
     """A seed this far behind the front still starts a branch, since that may come forward elsewhere."""
     branch_lag: float = math.inf
@@ -55,6 +59,8 @@ POINTWISE_BUDGET = Budget(
     starts=8,
     probes=16,
     branches=10,
+    further_descents=1000,
+    further_branches=60,
     seed_lag=0.05,
     branch_lag=0.1,
     placements=2,

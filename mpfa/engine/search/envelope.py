@@ -16,6 +16,8 @@ from mpfa.engine.search.graphs import Graph, graphs_of
 
 _SLIVER = 1e-6
 """A narrower stretch is within the error to which branches are refined, and is dropped."""
+_OUT_OF_CONTENTION = 1e-2
+"""Rows are closer together than this, so a graph whose rows are all this far behind is behind between them too."""
 _ALONE = 1e-4
 """A graph whose two rays are both on the envelope for this long is no error of a table, however narrow it is."""
 _HELD_ALONG, _HELD_ACROSS = 100, 10
@@ -41,6 +43,13 @@ class Stretch(NamedTuple):
         return min(self.start, self.end), max(self.start, self.end)
 
 
+class _Contender(NamedTuple):
+    """A graph that is on the envelope or close to it, and how far each of its rows is above the other graphs."""
+
+    graph: Graph
+    heights: Array
+
+
 class Envelope:
     """The front of the branches that have been added so far."""
 
@@ -49,35 +58,69 @@ class Envelope:
         self.scaling = scaling
         self.branches: list[Branch] = []
         self._graphs: list[Graph] = []
+        self._contenders: list[_Contender] = []
+        self._tips = np.empty((4, 0, 1))
+        """For each contender: u and v at its first row, then at its last."""
+        self._stretches: list[Stretch] | None = None
         self.tie = problem.tolerances.tie + ROUNDING * float(np.abs(scaling.ideal / scaling.ranges).max())
 
     def add(self, branch: Branch) -> None:
-        self._graphs += graphs_of(len(self.branches), branch.path, self.scaling)
+        for graph in graphs_of(len(self.branches), branch.path, self.scaling):
+            self._graphs.append(graph)
+            self._enter(graph)
         self.branches.append(branch)
+        self._stretches = None
+
+    def _enter(self, graph: Graph) -> None:
+        """The envelope only ever falls, so a graph that is wholly behind it need never be compared again."""
+        heights = graph.across - self._lowest(graph.along)
+        if heights.min() > _OUT_OF_CONTENTION:
+            return
+        for other, other_heights in self._contenders:
+            np.maximum(other_heights, other.across - graph(other.along), out=other_heights)
+        self._contenders = [each for each in self._contenders if not each.heights.min() > _OUT_OF_CONTENTION]
+        self._contenders.append(_Contender(graph, heights))
+        tips = [(each.along[0], each.across[0], each.along[-1], each.across[-1]) for each, _ in self._contenders]
+        self._tips = np.array(tips).T[:, :, None]
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        """u at the lowest f1 and at the lowest f2, of tied minima the inner one."""
+        first_along, first_across, last_along, last_across = self._tips[:, :, 0]
+        first, second = first_across + first_along, last_across - last_along
+        return first_along[first < first.min() + self.tie].max(), last_along[second < second.min() + self.tie].min()
+
+    def _lowest(self, along: Array) -> Array:
+        """The envelope's v. All rays are taken at once, and only the graphs that span some u are called."""
+        first_along, first_across, last_along, last_across = self._tips
+        rays = np.where(along < first_along, first_across + (first_along - along), last_across + (along - last_along))
+        spanned = (along >= first_along) & (along <= last_along)
+        lowest = np.where(spanned, np.inf, rays).min(axis=0, initial=np.inf)
+        for index in np.flatnonzero(spanned.any(axis=1)):
+            np.minimum(lowest, self._contenders[index].graph(along), out=lowest)
+        return lowest
 
     def lag(self, values: Array) -> Array:
         """How far behind the front each pair of objective values is. Negative for one that the front lacks."""
         along, across = self.scaling.rotated(values)
-        lowest = np.full(len(values), np.inf)
-        for graph in self._graphs:
-            np.minimum(lowest, graph(along), out=lowest)
-        return (across - lowest) / 2
+        return (across - self._lowest(along)) / 2
 
-    def holds(self, values: Array) -> Array:
+    def holds(self, values: Array, first_branch: int = 0) -> Array:
         """Whether a branch passes through these values. A mirror copy of a branch counts as that branch."""
         along, across = self.scaling.rotated(values)
         held = np.zeros(len(values), bool)
-        for graph in self._graphs:
+        for graph in (graph for graph in self._graphs if graph.branch >= first_branch):
             within = np.abs(along - graph.nearest(along)) < _HELD_ALONG * self.tie
-            held |= within & (np.abs(graph(along) - across) < _HELD_ACROSS * self.tie)
+            if within.any():
+                held |= within & (np.abs(graph(along) - across) < _HELD_ACROSS * self.tie)
         return held
 
-    def _owners(self, grid: Array) -> Array:
+    def _owners(self, graphs: list[Graph], grid: Array) -> Array:
         """The lowest graph at each grid point. A shorter graph takes over only where its lead is more than a tie."""
         owners, lowest = np.zeros(len(grid), int), np.full(len(grid), np.inf)
-        widths = np.array([round(graph.along[-1] - graph.along[0], _WIDTH_DECIMALS) for graph in self._graphs])
+        widths = np.array([round(graph.along[-1] - graph.along[0], _WIDTH_DECIMALS) for graph in graphs])
         for index in np.argsort(-widths, kind="stable"):
-            heights = self._graphs[index](grid)
+            heights = graphs[index](grid)
             lead = lowest - heights
             ahead = lead > self.tie / _ANY_LEAD
             runs = np.cumsum(~ahead)
@@ -87,7 +130,7 @@ class Envelope:
         # A run that only ties with its neighbour's graph, such as the tip of a tied but worse minimum, goes to it.
         for run in np.split(np.arange(len(grid)), np.flatnonzero(np.diff(owners)) + 1):
             for beside in {max(run[0] - 1, 0), min(run[-1] + 1, len(grid) - 1)} - {run[0], run[-1]}:
-                if (self._graphs[owners[beside]](grid[run]) - lowest[run]).max() < self.tie:
+                if (graphs[owners[beside]](grid[run]) - lowest[run]).max() < self.tie:
                     owners[run] = owners[beside]
         return owners
 
@@ -107,10 +150,15 @@ class Envelope:
 
     def stretches(self) -> list[Stretch]:
         """The front, from the lowest f1 to the lowest f2."""
-        grid = np.unique(np.concatenate([graph.along for graph in self._graphs]))
-        owners = self._owners(grid)
+        if self._stretches is None:
+            self._stretches = self._cut([each.graph for each in self._contenders])
+        return self._stretches
+
+    def _cut(self, contenders: list[Graph]) -> list[Stretch]:
+        grid = np.unique(np.concatenate([graph.along for graph in contenders]))
+        owners = self._owners(contenders, grid)
         changes = np.flatnonzero(np.diff(owners))
-        graphs = [self._graphs[owner] for owner in owners[[*changes, -1]]]
+        graphs = [contenders[owner] for owner in owners[[*changes, -1]]]
         cuts = [-np.inf]
         for change, before, after in zip(changes, graphs, graphs[1:], strict=False):
             fine = np.linspace(grid[change], grid[change + 1], _CROSSING_GRID)

@@ -11,7 +11,9 @@ from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.cloud import Cloud
 from mpfa.engine.search.events import Escapes, FallsBehind
 from mpfa.engine.search.extremes import Extremes, find_extremes
+from mpfa.engine.search.joints import at_joints
 from mpfa.engine.search.piecewise.solvers import PiecewiseSolvers, find_ends
+from mpfa.engine.search.rounds import until_settled
 from mpfa.engine.search.solvers import Solvers, SolversMaker
 from mpfa.engine.search.stages import across_front, from_ends, from_local_minima, from_points_ahead
 from mpfa.engine.search.state import EventMaker, Search
@@ -20,7 +22,7 @@ from mpfa.engine.search.state import EventMaker, Search
 def far_behind(search: Search, corrector: Corrector, start: Corrected) -> list[Event]:
     """Leave a branch that runs off to infinity, or that lags the front by more than the budget allows."""
     events: list[Event] = [] if search.problem.geometry.compact else [Escapes(search.envelope)]
-    if math.isfinite(lag := search.problem.budget.branch_lag):
+    if math.isfinite(lag := search.branch_lag):
         events.append(FallsBehind(search.envelope, lag))
     return events
 
@@ -29,7 +31,14 @@ def far_behind(search: Search, corrector: Corrector, start: Corrected) -> list[E
 class Plan:
     extremes: Callable[[Solvers, Cloud], Extremes] = find_extremes
     """Finds the front's two ends, by which the objectives are scaled."""
-    stages: tuple[Callable[[Search], None], ...] = (from_ends, across_front, from_points_ahead, from_local_minima)
+    stages: tuple[Callable[[Search], None], ...] = (
+        from_ends,
+        across_front,
+        from_points_ahead,
+        from_local_minima,
+        until_settled,
+        at_joints,
+    )
     """Run in turn. A stage may add branches, attained points and notes."""
     events: tuple[EventMaker, ...] = (far_behind,)
     """What ends a piece of a branch, beside the weight limits and a closed loop."""

@@ -34,11 +34,13 @@ class SmoothChebyshev:
 
     targets: Array
     ranges: Array
-    sharpness: float
+    sharpness: float | Array
+    """One for all, or a column with a row for each start."""
 
     def __call__(self, values: Array, rows: Array) -> tuple[Array, Array, Array]:
-        raised = self.sharpness * (values - self.targets[rows]) / self.ranges
-        total = np.logaddexp(raised[:, 0], raised[:, 1])
-        shares = np.exp(raised - total[:, None])
-        rank_one = np.sqrt(self.sharpness * shares.prod(axis=1, keepdims=True)) * [1, -1]
-        return total / self.sharpness, shares / self.ranges, rank_one / self.ranges
+        sharpness = self.sharpness[rows] if isinstance(self.sharpness, np.ndarray) else self.sharpness
+        raised = sharpness * (values - self.targets[rows]) / self.ranges
+        total = np.logaddexp(raised[:, :1], raised[:, 1:])
+        shares = np.exp(raised - total)
+        rank_one = np.sqrt(sharpness * shares.prod(axis=1, keepdims=True)) * [1, -1]
+        return (total / sharpness)[:, 0], shares / self.ranges, rank_one / self.ranges

@@ -12,7 +12,7 @@ CLEAR_LEAD = 100
 
 _INWARD, _INWARD_TOLERANCE = 0.01, 1e-7
 """At this angle from a limit the other objective breaks the tie between minima. The corrector finishes the descent."""
-_BROAD, _SHARP = 30, 200
+BROAD, _SHARP = 30, 200
 """Sharpness, of probes from afar, which need a wide valley, and of those that must stay beside their start."""
 _GAP_SHARPNESS = 8
 """Over a gap's width, which keeps a probe's valley inside the gap."""
@@ -48,7 +48,7 @@ def across_front(search: Search) -> None:
         rows = slice(index // kinds % stride, None, stride)
         starts.append(rows.start + stride * np.maximum(first[rows], second[rows] + (2 * offset - 1)).argmin())
     targets = scaling.ideal + np.column_stack([offsets, 1 - offsets]) * scaling.ranges
-    search.attained = search.attained.joined(search.probe(cloud.points[starts], targets, _BROAD))
+    search.attained = search.attained.joined(search.probe(cloud.points[starts], targets, BROAD))
 
 
 def into_gaps(search: Search, narrowest: float) -> None:

@@ -50,6 +50,7 @@ class Search:
         """Points that the front must match. One that is still ahead of it at the end makes it incomplete."""
         self.notes: list[str] = []
         self.most_branches = self.problem.budget.branches
+        self.branch_lag = self.problem.budget.branch_lag
         self.steps = 0
         self._event_makers = event_makers
 
@@ -61,10 +62,12 @@ class Search:
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         return [event for make in self._event_makers for event in make(self, corrector, start)]
 
+    def report(self, text: str) -> None:
+        self.progress(_FIRST_SHARE + _STEPS_SHARE * self.steps / (self.steps + _HALFWAY_STEPS), text)
+
     def stepped(self) -> None:
         self.steps += 1
-        share = _FIRST_SHARE + _STEPS_SHARE * self.steps / (self.steps + _HALFWAY_STEPS)
-        self.progress(share, f"Following the curve, step {self.steps}")
+        self.report(f"Following the curve, step {self.steps}")
 
     def add_branch(self, corrector: Corrector, start: Corrected) -> None:
         """Follow the curve both ways from one state that `corrector` has solved."""
@@ -82,19 +85,23 @@ class Search:
         starts = self.solvers.starts(self.corrector, seeds.points[fresh], angles[fresh])
         values = np.array([start.state.values[0] for start in starts]).reshape(-1, 2)
         scaled, waiting = self.scaling(values), np.ones(len(starts), bool)
+        compared = 0
         while self.has_room and waiting.any():
             lags = envelope.lag(values)
-            waiting &= ~envelope.holds(values) & (lags < lag)
+            waiting &= ~envelope.holds(values, compared) & (lags < lag)
+            compared = len(envelope.branches)
             if waiting.any():
                 best = np.flatnonzero(waiting)[np.argmin(lags[waiting])]
                 waiting &= np.abs(scaled - scaled[best]).max(axis=1) > ZERO
                 self.add_branch(*starts[best])
 
-    def land(self, starts: Array, targets: Array, sharpness: float) -> tuple[Cloud, Array]:
+    def land(
+        self, starts: Array, targets: Array, sharpness: float | Array, tolerance: float = _PROBE_TOLERANCE
+    ) -> tuple[Cloud, Array]:
         """Descend from each start towards its target among the objectives. Gives the seeds, and the angle of each."""
         ranges = self.scaling.ranges
         aim = SmoothChebyshev(targets, ranges, sharpness)
-        found = self.solvers.descend(aim, starts, tolerance=_PROBE_TOLERANCE, iterations=_PROBE_ITERATIONS)
+        found = self.solvers.descend(aim, starts, tolerance=tolerance, iterations=_PROBE_ITERATIONS)
         # At a minimum, the scalarisation's gradient is the weights for which the point is stationary.
         _, weights, _ = aim(found.values, np.arange(len(starts)))
         angles = np.arctan2(weights[:, 1] * ranges[1], weights[:, 0] * ranges[0])

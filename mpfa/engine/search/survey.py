@@ -18,6 +18,7 @@ from mpfa.engine.search.envelope import Stretch
 from mpfa.engine.search.extremes import Extremes
 from mpfa.engine.search.hull import Hull
 from mpfa.engine.search.plan import Plan, plan_for
+from mpfa.engine.search.rounds import until_settled
 from mpfa.engine.search.solvers import Solvers
 from mpfa.engine.search.stages import CLEAR_LEAD, from_ends, from_points_ahead
 from mpfa.engine.search.state import Search
@@ -92,7 +93,7 @@ def _rescaled(old: Search, plan: Plan) -> Search:
     states = old.on_front([0.5, 0, 1])
     front = Cloud(states[:, :-1], old.problem.values(states[:, :-1]))
     new = _begin(old.solvers, plan, front.joined(old.attained), old.generator, old.progress)
-    new.notes, new.steps = old.notes, old.steps
+    new.notes, new.steps, new.branch_lag = old.notes, old.steps, old.branch_lag
     new.most_branches += len(states)
     if not new.envelope.branches:
         from_ends(new)
@@ -167,8 +168,10 @@ def survey(
     progress(0.0, "Finding the two ends")
     cloud = draw_cloud(solvers, generator, np.vstack([*map(np.ravel, hints), problem.hints]))
     search = _begin(solvers, plan, cloud, generator, progress)
-    if not search.envelope.branches:
-        for stage in plan.stages:
+    is_point = bool(search.envelope.branches)
+    for stage in plan.stages:
+        # A single point has no curve to follow, but lower minima may yet be found.
+        if stage is until_settled or not is_point:
             stage(search)
     return _conclude(search, plan)
 
