@@ -1,7 +1,7 @@
 """Silent misses on seeded multimodal problems in 8 to 12 variables, against a much longer search of another kind.
 
 The reference shares no code with the engine. It has its own values and gradients, and no Hessians or continuation: it
-runs 14,000 Barzilai-Borwein gradient descents at once. Each point that it attains is a witness that the front must match.
+runs 14,000 Barzilai-Borwein gradient descents at once. The front must match each point that it attains.
 """
 
 import sys

@@ -11,7 +11,7 @@ from mpfa.engine import Stop, survey
 from mpfa.engine.continuation import follow
 from mpfa.engine.search.envelope import Envelope
 from mpfa.engine.search.plan import Plan
-from mpfa.engine.search.stages import from_ends, from_local_minima
+from mpfa.engine.search.stages import from_ends, from_local_minima, from_points_ahead
 
 
 def stops(front):
@@ -33,7 +33,7 @@ def test_a_branch_stalls_at_a_kink_and_says_so():
 def test_a_branch_that_runs_out_of_steps_says_so(monkeypatch):
     monkeypatch.setattr(follow, "STEP_LIMIT", 2)
     problem = mpfa.get_problem("problem2")
-    problem.budget = replace(problem.budget, branches=2)
+    problem.budget = replace(problem.budget, branches=2, further_branches=0)
     front = mpfa.trace(problem)
     assert Stop.STEP_LIMIT in stops(front)
     assert any("step limit" in note and "incomplete" in note for note in front.notes)
@@ -43,7 +43,7 @@ def test_a_piece_that_was_seen_but_not_followed_makes_the_front_incomplete():
     problem = mpfa.get_problem("problem6")
     assert mpfa.trace(problem).notes == ()
     problem.budget = replace(problem.budget, branches=1)
-    (note,) = mpfa.trace(problem).notes
+    (note,) = survey(problem, plan=Plan(stages=(from_ends, from_points_ahead))).notes
     assert note.startswith("The front is incomplete: a point was seen that is ahead of it")
 
 

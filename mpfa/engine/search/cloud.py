@@ -51,6 +51,13 @@ def unbounded(index: int, point: Array) -> InputError:
     )
 
 
+def no_minimum(index: int, point: Array) -> InputError:
+    return InputError(
+        f"f{index + 1} has no minimum: it keeps falling towards {describe(point)} and beyond. "
+        "Add a term that grows there, such as a square."
+    )
+
+
 def draw_cloud(solvers: Solvers, generator: np.random.Generator, hints: Array) -> Cloud:
     """The hints, then random points. Those far out in flat space at which an objective overflows are left out."""
     problem = solvers.problem

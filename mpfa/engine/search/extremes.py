@@ -6,8 +6,9 @@ import numpy as np
 
 from mpfa.arrays import ROUNDING, Array
 from mpfa.engine.model.problem import Problem
-from mpfa.engine.search.cloud import VALUE_NOISE, Cloud, describe, unbounded
+from mpfa.engine.search.cloud import VALUE_NOISE, Cloud, describe, no_minimum, unbounded
 from mpfa.engine.search.descent import RUNAWAY, Descent
+from mpfa.engine.search.outward import lower_outward, remote_points
 from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.engine.search.solvers import Solvers
 from mpfa.errors import InputError
@@ -32,7 +33,7 @@ _RANK_DECIMALS = 10
 
 class Extremes(NamedTuple):
     ends: Cloud
-    """The minimum of f1 and that of f2. Of tied minima, the one that is best in the other objective."""
+    """The minimum of f1 and that of f2. Of tied minima, the best in the other objective, then the nearest."""
     local: tuple[Cloud, Cloud]
     """Every minimum that was found, for each objective."""
     spreads: Array
@@ -52,10 +53,7 @@ def _check_minimum(problem: Problem, index: int, found: Descent, best: int, floo
     can_drift = is_level and gradient_norm > 0 and not problem.geometry.compact
     is_travelling = found.step_lengths[best] > _STILL_TRAVELLING * np.sqrt(problem.geometry.reach(point[None])[0])
     if has_run_off or (can_drift and is_travelling):
-        raise InputError(
-            f"f{index + 1} has no minimum: it keeps falling towards {describe(point)} and beyond. "
-            "Add a term that grows there, such as a square."
-        )
+        raise no_minimum(index, point)
     if not is_level:
         raise InputError(
             f"f{index + 1} has no smooth minimum near {describe(point)}: it has a corner there, is unbounded below, "
@@ -94,7 +92,9 @@ def _best_minimum(solvers: Solvers, index: int, minima: Cloud, spreads: Array) -
     tied = _lowest(minima, index, spreads)
     if np.ptp(tied.values[:, 1 - index]) > _DIFFERENT_TIES * spreads[1 - index]:
         tied = _lowest(_break_tie(solvers, index, tied, spreads), index, spreads)
-    return tied.take([int(np.argmin(tied.values[:, 1 - index]))])
+    others, distances = tied.values[:, 1 - index], solvers.problem.geometry.reach(tied.points).round()
+    is_copy = others <= others.min() + _DIFFERENT_TIES * spreads[1 - index]
+    return tied.take(np.lexsort((others, distances, ~is_copy))[:1])
 
 
 def _starts(cloud: Cloud, spreads: Array, count: int) -> Array:
@@ -108,6 +108,10 @@ def _starts(cloud: Cloud, spreads: Array, count: int) -> Array:
 def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
     problem = solvers.problem
     spreads, count = cloud.spreads(), min(problem.budget.starts, len(cloud.points))
+    floors, is_flat = cloud.values.min(axis=0) - _BOTTOMLESS * spreads, problem.geometry.name == "euclidean"
+    if is_flat:
+        remote = remote_points(solvers)
+        cloud = remote.take((remote.values < floors).any(axis=1)).joined(cloud)
     weights = np.repeat(np.eye(2) / spreads, count, axis=0)
     both = solvers.descend(WeightedSum(weights), cloud.points[_starts(cloud, spreads, count)])
     ends, local = [], []
@@ -115,8 +119,12 @@ def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
         found = both.take(slice(index * count, (index + 1) * count))
         settled = _are_level(found) & (np.abs(found.points).max(axis=1) < RUNAWAY)
         best = int(np.argmin(found.values[:, index] - _SETTLED_BONUS * spreads[index] * settled))
-        _check_minimum(problem, index, found, best, cloud.values[:, index].min() - _BOTTOMLESS * spreads[index])
-        local.append(Cloud(found.points[settled], found.values[settled]))
+        _check_minimum(problem, index, found, best, floors[index])
+        minima = Cloud(found.points[settled], found.values[settled])
+        if is_flat and np.ptp(minima.values[:, index]) > _SETTLED_BONUS * spreads[index]:
+            lowest = minima.take([int(np.argmin(minima.values[:, index]))])
+            minima = minima.joined(lower_outward(solvers, index, lowest, spreads))
+        local.append(minima)
         ends.append(_best_minimum(solvers, index, local[index], spreads))
     best_points = ends[0].joined(ends[1])
     _check_ends(solvers, best_points, spreads)

@@ -3,10 +3,11 @@
 import numpy as np
 
 from mpfa.arrays import TINY, Array
+from mpfa.engine.search.stages import FAR_BEYOND
 from mpfa.engine.search.state import Search
 
-_BEYOND_ENDS, _FAR_BEYOND = 0.15, 2.0
-"""Targets overshoot each end of the front by this share of it. Those are moved so far that one objective alone counts."""
+_BEYOND_ENDS = 0.15
+"""Targets overshoot each end of the front by this share of it. Those then aim at one objective alone."""
 _TOURNAMENT = 16
 """Every other fresh start is the best of this many random points. The rest reach basins whose slopes look poor."""
 _SHORTEST_HOP = 0.05
@@ -20,7 +21,7 @@ _DRIFT = 0.1
 def _targets(search: Search, along: Array) -> Array:
     """Objective values with these f1 - f2, scaled. A probe's result depends on nothing else of its target."""
     first, last = search.envelope.extent
-    along = along + _FAR_BEYOND * ((along > last).astype(float) - (along < first))
+    along = along + FAR_BEYOND * ((along > last).astype(float) - (along < first))
     return search.scaling.ideal + np.column_stack([along, np.zeros_like(along)]) * search.scaling.ranges
 
 

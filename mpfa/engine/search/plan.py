@@ -15,7 +15,7 @@ from mpfa.engine.search.joints import at_joints
 from mpfa.engine.search.piecewise.solvers import PiecewiseSolvers, find_ends
 from mpfa.engine.search.rounds import until_settled
 from mpfa.engine.search.solvers import Solvers, SolversMaker
-from mpfa.engine.search.stages import across_front, from_ends, from_local_minima, from_points_ahead
+from mpfa.engine.search.stages import across_front, from_ends, from_hints, from_local_minima, from_points_ahead
 from mpfa.engine.search.state import EventMaker, Search
 
 
@@ -33,6 +33,7 @@ class Plan:
     """Finds the front's two ends, by which the objectives are scaled."""
     stages: tuple[Callable[[Search], None], ...] = (
         from_ends,
+        from_hints,
         across_front,
         from_points_ahead,
         from_local_minima,

@@ -7,7 +7,6 @@ basins have been seen, and the more dimensions they have to hide in. With one ba
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.engine.search.cloud import Cloud
 from mpfa.engine.search.hops import fresh_starts, hops
 from mpfa.engine.search.stages import BROAD, CLEAR_LEAD, from_points_ahead
 from mpfa.engine.search.state import Search
@@ -21,6 +20,8 @@ _RUN_PER_BASIN = 4
 """Descents without news, for each basin and dimension."""
 _MOST_BASINS, _MOST_DIMENSIONS = 30, 12
 """Beyond these the run grows no longer. It is then the news that keeps a search going."""
+_ENDLESS = 2
+"""No number of random points covers a space without bounds, so it counts as this many dimensions more."""
 _BRANCHES_PER_BASIN = 3
 """One basin can hold several branches, which meet at bifurcations or corners."""
 _SAME_MINIMUM = 1e-3
@@ -49,9 +50,9 @@ class _Rounds:
         search = self.search
         further_minima = sum(int((np.diff(np.sort(values)) > _SAME_MINIMUM).sum()) for values in self.minima)
         basins = further_minima + (len(search.envelope.branches) - 1) / _BRANCHES_PER_BASIN
-        return int(
-            _RUN_PER_BASIN * min(basins, _MOST_BASINS) * min(search.problem.geometry.dimension, _MOST_DIMENSIONS)
-        )
+        geometry = search.problem.geometry
+        dimensions = min(geometry.dimension + (0 if geometry.compact else _ENDLESS), _MOST_DIMENSIONS)
+        return int(_RUN_PER_BASIN * min(basins, _MOST_BASINS) * dimensions)
 
     def _distances(self, values: Array) -> Array:
         """The lag, but for points past an end of the front, which are further off than their lag says."""

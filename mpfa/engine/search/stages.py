@@ -10,6 +10,9 @@ from mpfa.engine.search.state import Search
 CLEAR_LEAD = 100
 """In ties. A point that leads the front by less is within the error of the branches' tables."""
 
+FAR_BEYOND = 100.0
+"""In scaled objectives. For a target this far past an end of the front, one objective alone counts."""
+
 _INWARD, _INWARD_TOLERANCE = 0.01, 1e-7
 """At this angle from a limit the other objective breaks the tie between minima. The corrector finishes the descent."""
 BROAD, _SHARP = 30, 200
@@ -49,6 +52,17 @@ def across_front(search: Search) -> None:
         starts.append(rows.start + stride * np.maximum(first[rows], second[rows] + (2 * offset - 1)).argmin())
     targets = scaling.ideal + np.column_stack([offsets, 1 - offsets]) * scaling.ranges
     search.attained = search.attained.joined(search.probe(cloud.points[starts], targets, BROAD))
+
+
+def from_hints(search: Search) -> None:
+    """Descend from each hint to a minimum of either objective, and straight towards the front."""
+    values = search.problem.values(search.hints) if len(search.hints) else np.empty((0, 2))
+    usable = np.isfinite(values).all(axis=1)
+    if usable.any():
+        ideal, ranges = search.scaling.ideal, search.scaling.ranges
+        extremes = np.repeat(ideal + FAR_BEYOND * ranges * (1 - np.eye(2)), usable.sum(), axis=0)
+        probes = search.probe(np.tile(search.hints[usable], (3, 1)), np.vstack([extremes, values[usable]]), BROAD)
+        search.attained = search.attained.joined(probes)
 
 
 def into_gaps(search: Search, narrowest: float) -> None:

@@ -48,6 +48,8 @@ class Search:
         self.envelope = Envelope(self.problem, scaling)
         self.attained = extremes.ends.joined(cloud)
         """Points that the front must match. One that is still ahead of it at the end makes it incomplete."""
+        self.hints = np.empty((0, self.problem.geometry.size))
+        """Points that the caller asked this search to start from."""
         self.notes: list[str] = []
         self.most_branches = self.problem.budget.branches
         self.branch_lag = self.problem.budget.branch_lag

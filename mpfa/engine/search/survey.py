@@ -17,10 +17,11 @@ from mpfa.engine.search.cloud import Cloud, describe, draw_cloud
 from mpfa.engine.search.envelope import Stretch
 from mpfa.engine.search.extremes import Extremes
 from mpfa.engine.search.hull import Hull
+from mpfa.engine.search.periods import towards_origin
 from mpfa.engine.search.plan import Plan, plan_for
 from mpfa.engine.search.rounds import until_settled
 from mpfa.engine.search.solvers import Solvers
-from mpfa.engine.search.stages import CLEAR_LEAD, from_ends, from_points_ahead
+from mpfa.engine.search.stages import CLEAR_LEAD, from_ends, from_hints, from_points_ahead
 from mpfa.engine.search.state import Search
 from mpfa.errors import InputError
 from mpfa.geometry.extended import join
@@ -133,6 +134,7 @@ def _conclude(search: Search, plan: Plan) -> Survey:
             break
         search = _rescaled(search, plan)
         _check_followed(search)
+    towards_origin(search)
     branches, stretches = search.envelope.branches, search.envelope.stretches()
     leads = -search.envelope.lag(search.attained.values)
     is_point = bool(_has_no_range(search.extremes).any()) and len(stretches) == 1
@@ -166,12 +168,14 @@ def survey(
     plan, progress, generator = plan or plan_for(problem), progress or silent, np.random.default_rng(seed)
     solvers = plan.solvers(problem, Tally())
     progress(0.0, "Finding the two ends")
-    cloud = draw_cloud(solvers, generator, np.vstack([*map(np.ravel, hints), problem.hints]))
+    given = np.vstack([*map(np.ravel, hints), problem.hints[:0]])
+    cloud = draw_cloud(solvers, generator, np.vstack([given, problem.hints]))
     search = _begin(solvers, plan, cloud, generator, progress)
+    search.hints = given
     is_point = bool(search.envelope.branches)
     for stage in plan.stages:
         # A single point has no curve to follow, but lower minima may yet be found.
-        if stage is until_settled or not is_point:
+        if stage in (from_hints, until_settled) or not is_point:
             stage(search)
     return _conclude(search, plan)
 
