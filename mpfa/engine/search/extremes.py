@@ -8,7 +8,7 @@ from mpfa.arrays import ROUNDING, Array
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.cloud import VALUE_NOISE, Cloud, describe, no_minimum, unbounded
 from mpfa.engine.search.descent import RUNAWAY, Descent
-from mpfa.engine.search.outward import lower_outward, remote_points
+from mpfa.engine.search.outward import is_endless, lower_outward, remote_points
 from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.engine.search.solvers import Solvers
 from mpfa.errors import InputError
@@ -108,8 +108,8 @@ def _starts(cloud: Cloud, spreads: Array, count: int) -> Array:
 def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
     problem = solvers.problem
     spreads, count = cloud.spreads(), min(problem.budget.starts, len(cloud.points))
-    floors, is_flat = cloud.values.min(axis=0) - _BOTTOMLESS * spreads, problem.geometry.name == "euclidean"
-    if is_flat:
+    floors, looks_outward = cloud.values.min(axis=0) - _BOTTOMLESS * spreads, is_endless(problem)
+    if looks_outward:
         remote = remote_points(solvers)
         cloud = remote.take((remote.values < floors).any(axis=1)).joined(cloud)
     weights = np.repeat(np.eye(2) / spreads, count, axis=0)
@@ -121,7 +121,7 @@ def find_extremes(solvers: Solvers, cloud: Cloud) -> Extremes:
         best = int(np.argmin(found.values[:, index] - _SETTLED_BONUS * spreads[index] * settled))
         _check_minimum(problem, index, found, best, floors[index])
         minima = Cloud(found.points[settled], found.values[settled])
-        if is_flat and np.ptp(minima.values[:, index]) > _SETTLED_BONUS * spreads[index]:
+        if looks_outward and np.ptp(minima.values[:, index]) > _SETTLED_BONUS * spreads[index]:
             lowest = minima.take([int(np.argmin(minima.values[:, index]))])
             minima = minima.joined(lower_outward(solvers, index, lowest, spreads))
         local.append(minima)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mpfa.arrays import Array
+from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.cloud import VALUE_NOISE, Cloud, no_minimum, unbounded
 from mpfa.engine.search.scalarization import WeightedSum
 from mpfa.engine.search.solvers import Solvers
@@ -23,6 +24,12 @@ _UNABATED = 0.1
 """The falls of a logarithm are all about equal. If the last is below this share of the first, they have a limit."""
 _TREND = 2
 """After this many steps outward, minima that then differ by rounding alone have only neared their limit."""
+
+
+def is_endless(problem: Problem) -> bool:
+    """Whether the space is flat, and some variable lacks a bound."""
+    limits = problem.constraints
+    return problem.geometry.name == "euclidean" and not np.isfinite(limits.upper - limits.lower).all()
 
 
 def _around(solvers: Solvers, centre: Array, distances: tuple[float, float], look: int) -> Cloud:
