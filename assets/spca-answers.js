@@ -54,7 +54,8 @@ window.mpfa = window.mpfa || {};
       if (folded.length) {
         const chevron = make("span", { className: "icon icon-chevron-right", ariaHidden: "true" });
         const summary = make("summary", {}, chevron, `${folded.length} more warnings`);
-        const fold = make("details", { className: "advanced", open: list.querySelector("details")?.open }, summary, ...folded);
+        const fold = make("details", { className: "advanced" }, summary, ...folded);
+        fold.open = list.querySelector("details")?.open;
         fold.addEventListener("toggle", () => (box.style.minHeight = ""));
         rows.push(fold);
       }

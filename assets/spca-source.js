@@ -4,7 +4,7 @@
 window.mpfa = window.mpfa || {};
 
 mpfa.spcaSource = (page, want) => {
-  const SAME_VARIABLES = ["center", "scale", "transform", "fill", "missing", "below_limit"];
+  const SAME_VARIABLES = ["center", "scale", "transform", "fill", "missing", "missing_codes", "below_limit"];
   const OF_THE_TABLE = ["k", "pin", "label", "trust", "alpha", "sizes", "axes"];
   const PIVOT_COLUMNS = 3;
   const { pick, same, without, put, write } = mpfa.spcaControls;
@@ -90,7 +90,7 @@ mpfa.spcaSource = (page, want) => {
       page.openedByRefusal = false;
       showPreview(!page.previewing);
     },
-    delete: () => write("delete-request", { data: page.source.file }),
+    delete: () => write("delete-request", { data: [page.source.file, page.view.new] }),
     skip: (name) => moveColumn(name, "use", "skip"),
     use: (name) => moveColumn(name, "skip", "use"),
     // A refusal is about the table being read, and a warning about the one whose result is shown.

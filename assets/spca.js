@@ -7,6 +7,7 @@ window.mpfa = window.mpfa || {};
 
 {
   const MOST_PINS = 4;
+  const LOWEST_R2 = 0.01;
   const SETTLE_MS = 150;
   const TYPING_MS = 500;
   // The views that the server fills, under each goal and in each tab, and the settings that each depends on.
@@ -60,10 +61,9 @@ window.mpfa = window.mpfa || {};
 
   const onResult = (result) => {
     const { pending, view } = page;
-    const { goal, r2 } = result.request;
     Object.assign(page, { result, shown: result.request, figures: {}, pending: {}, isFresh: true });
     view.pin = [...new Set(view.pin.map(clamp))];
-    element("outcome-area").dataset.goal = goal;
+    element("outcome-area").dataset.goal = page.shown.goal;
     for (const name of EVERY_VIEW) held.delete(`${name}-request.data`);
     for (const name of viewsOutOfSight(page.shown)) {
       if (!element(`${name}-body`).hidden) write(`${name}-body`, { hidden: true });
@@ -75,11 +75,13 @@ window.mpfa = window.mpfa || {};
     put("alpha", { value: view.alpha ?? "" });
     showSizes();
     put("disjoint", { checked: view.disjoint });
-    if (result.usualR2) controls.fill("r2", Number((100 * (r2 ?? result.usualR2)).toPrecision(10)));
+    showR2();
     if (element("share").value) keepShare(Number(element("share").value));
     proof.onResult();
   };
 
+  const rounded = (number) => Number(number.toPrecision(10));
+  const showR2 = () => controls.fill("r2", rounded(100 * (page.shown.r2 ?? page.result.usualR2)));
   const showSizes = () => {
     const sizes = page.view.sizes.length ? page.view.sizes : page.result.sizes;
     controls.fill("count", sizes.length);
@@ -165,7 +167,9 @@ window.mpfa = window.mpfa || {};
     if (!isOpen()) return;
     draw(commit);
     put("questions-request", { data: everyQuestion() });
-    for (const [name, needs] of Object.entries(viewsInSight(page.shown))) put(`${name}-request`, { data: request(needs) });
+    for (const [name, needs] of Object.entries(viewsInSight(page.shown))) {
+      put(`${name}-request`, { data: request(needs) });
+    }
     const settings = { ...page.shown, ...page.view, k: page.view.k && size() };
     mpfa.setQuery(controls.query(settings, page.defaults, page.version));
   };
@@ -195,9 +199,10 @@ window.mpfa = window.mpfa || {};
     page.typing = setTimeout(() => isOpen() && page.result && act(), TYPING_MS);
   };
 
-  const reach = (percent) => {
-    if (percent < 1 || percent > 100) return;
-    const r2 = Number.isNaN(percent) ? null : Number((percent / 100).toPrecision(10));
+  // An R² is as often written 0.9 as 90%. An empty box asks for the goal's own.
+  const reach = (typed) => {
+    const r2 = Number.isNaN(typed) ? null : rounded(typed < 1 ? typed : typed / 100);
+    if (typed < LOWEST_R2 || typed > 100) return;
     revise({ r2 }, { k: null, trust: page.view.trust });
   };
 
@@ -266,7 +271,7 @@ window.mpfa = window.mpfa || {};
   };
 
   const actions = {
-    goal: (goal) => (goal !== page.wanted.goal || goal !== page.shown.goal) && revise({ goal }, { k: null }),
+    goal: (goal) => (goal !== page.wanted.goal || goal !== page.shown?.goal) && revise({ goal }, { k: null }),
     "delete-new": () => {
       write("delete-request", { data: page.view.new });
       show({ new: null });
@@ -301,16 +306,20 @@ window.mpfa = window.mpfa || {};
 
   document.addEventListener("click", (event) => {
     const { spcaAction: name, spcaArgument } = event.target.closest("[data-spca-action]")?.dataset ?? {};
-    if (name) (source.actions[name] ?? (page.result && (actions[name] ?? proof.actions[name])))?.(spcaArgument);
+    if (!name) return;
+    // Another question can be asked even when this one has no result.
+    const ofResult = page.result || name === "goal" ? (actions[name] ?? proof.actions[name]) : undefined;
+    (source.actions[name] ?? ofResult)?.(spcaArgument);
   });
 
   document.addEventListener("focusin", ({ target }) => {
     if (target.closest(".spca-picker")) search(target.id.replace("spca-", ""), target.value);
   });
 
-  // A size that is out of range gives way to the one shown.
+  // A size or an R² that is out of range gives way to the one shown.
   document.addEventListener("focusout", ({ target }) => {
     if (target.id === "spca-k" && page.result) target.value = size();
+    if (target.id === "spca-r2" && page.result) setTimeout(() => isOpen() && showR2(), 2 * TYPING_MS);
   });
 
   mpfa.spca = {
@@ -337,7 +346,8 @@ window.mpfa = window.mpfa || {};
         write(name, { clickData: null }); // Or a second click on the same point would go unreported.
         return k && show({ k });
       }
-      if (prop === "data" || hold(name, prop, value)) (handlers[handler] ?? source.handlers[handler] ?? proof.handlers[handler])(value);
+      if (prop !== "data" && !hold(name, prop, value)) return;
+      (handlers[handler] ?? source.handlers[handler] ?? proof.handlers[handler])(value);
     },
   };
 }

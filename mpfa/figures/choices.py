@@ -52,6 +52,14 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = (), r2: 
                 hoverinfo="skip",
             )
         ]
+    room = []
+    if not is_proven:
+        bounds = np.minimum([100 * choice.share_bound for choice in choices], 100)
+        outline = np.vstack([np.column_stack([sizes, bounds]), rows[::-1]])
+        colour = SKY if held_out is None else FAINT  # That of the line which it lies on.
+        fill: Trace = {"fill": "toself", "fillcolor": colour, "opacity": 0.22, "hoverinfo": "skip", "legendrank": 3}
+        room = [line(outline, "Could be missing", colour, 0, **fill)]
+        top = max(top, min(bounds.max(), 1.6 * top))
     if held_out is not None:
         unseen = np.column_stack([held_out.sizes, 100 * np.maximum(held_out.held_out, 0)])
         hover = {"customdata": list(sizes), "hovertemplate": "Fitted: %{y:.1f}%<extra></extra>"}
@@ -59,18 +67,12 @@ def tradeoff_figure(result: SparsePCA, size: int, pins: Sequence[int] = (), r2: 
         band = error_band(held_out.sizes, 100 * held_out.held_out, 100 * held_out.standard_error)
         traces = [band, fitted, _measured(unseen, "Held-out rows")]
         rows = np.vstack([unseen, rows[len(unseen) :]])
-    elif not is_proven:
-        bounds = np.minimum([100 * choice.share_bound for choice in choices], 100)
-        outline = np.vstack([np.column_stack([sizes, bounds]), rows[::-1]])
-        fill: Trace = {"fill": "toself", "fillcolor": SKY, "opacity": 0.22, "hoverinfo": "skip", "legendrank": 2}
-        traces.insert(0, line(outline, "Could be missing", SKY, 0, **fill))
-        top = max(top, min(bounds.max(), 1.6 * top))
     suggested = rows[[sizes.index(result.suggest(r2).size)]]
     ring = dots(suggested, "Suggested", GREEN, 24, "circle-open", hoverinfo="skip")
     ring["marker"]["line"]["width"] = 2
     traces += [ring, following("pinned", rows, sizes, pins), following("selected", rows, sizes, [size])]
     return figure(
-        [*aim, *traces],
+        [*room, *aim, *traces],
         xaxis=size_axis(sizes),
         yaxis={
             "title": {"text": share_title(result)},

@@ -46,7 +46,8 @@ def scree_figure(components: Components) -> Figure:
     ]
     across = {"title": {"text": "Component"}, "dtick": 1, "fixedrange": True}
     up = {"title": {"text": "Share of all variance"}, "ticksuffix": "%", "fixedrange": True}
-    return figure(traces, xaxis=across, yaxis=up, barmode="group", bargap=0.25, showlegend=True)
+    legible = {"mode": "hide", "minsize": 9}
+    return figure(traces, xaxis=across, yaxis=up, barmode="group", bargap=0.2, uniformtext=legible, showlegend=True)
 
 
 def biplot_figure(

@@ -26,7 +26,7 @@ def tradeoff_card() -> html.Section:
     share = plain_input(
         "share", "number", "Keep this share, in percent", min=0, max=100, step="any", placeholder="e.g. 90"
     )
-    r2 = plain_input("r2", "number", "The R² to reach, in percent", min=1, max=100, step="any")
+    r2 = plain_input("r2", "number", "The R² to reach, in percent", min=0, max=100, step="any")
     stated = "The fewest variables that reach this R² are suggested. It is judged on held-out rows, if there are any."
     out_of_reach = [html.Span(id="spca-out-of-reach", role="status"), button("", "further", id="spca-further")]
     suggestion = [button("Suggested", "suggested", id="spca-suggested"), html.Span(id="spca-reason")]

@@ -44,7 +44,7 @@ def curve_card(values: Values) -> html.Section:
     )
     charts = ui.columns(
         section(
-            "The same trade-off, as one smooth curve",
+            "The smooth trade-off",
             ui.graph("spca-front", "The continuous front with the choices marked", zooms=True),
             html.P(id="spca-front-caption", className="muted"),
             hint="Counting variables moves in steps. A smooth measure of how widely the loadings are spread gives a "

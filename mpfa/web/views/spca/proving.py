@@ -34,7 +34,7 @@ def prove(request: Values | None) -> Values:
     if count == len(result.choices):
         outcome = "Every size is now proven."
     elif not is_open:
-        outcome += " The rest are beyond the search, however long it runs."
+        outcome += " More time would not prove the rest."
     return {
         "request": request,
         "outcome": outcome,

@@ -29,9 +29,7 @@ class Outline:
 
     preview: Preview
     summary: str
-    shape: tuple[int, ...] = (0, 0)
     kind: str | None = None
-    labels: tuple[str, ...] = ()
 
 
 @cached()
@@ -62,7 +60,7 @@ def outline(source: Source) -> Outline:
     preview = _read(source)
     if (table := preview.table) is None:
         return Outline(preview, preview.summary)
-    return Outline(replace(preview, table=None), table.summary, table.values.shape, table.kind, tuple(table.labels))
+    return Outline(replace(preview, table=None), table.summary, table.kind)
 
 
 def analysed(analysis: Analysis) -> SparsePCA:
@@ -112,9 +110,9 @@ def with_table(analysis: Analysis) -> SparsePCA:
     return analysed(analysis).with_table(_table(analysis.source))
 
 
-def nearest(result: SparsePCA, size: int | None) -> Choice:
-    """The suggested choice, or the one closest to a size that may have been picked under other settings."""
-    return result.choice(None if size is None else min(max(size, result.sizes[0]), result.sizes[-1]))
+def nearest(result: SparsePCA, size: int) -> Choice:
+    """The choice closest to a size that may have been picked under other settings."""
+    return result.choice(min(max(size, result.sizes[0]), result.sizes[-1]))
 
 
 @cached()

@@ -89,9 +89,12 @@ def read(request: Values) -> tuple[Values, str, Any]:
 
 
 @callback(Output("spca-deletion", "data"), Input("spca-delete-request", "data"), prevent_initial_call=True)
-def delete(key: object) -> object:
-    delete_upload(key)
-    return key
+def delete(keys: object) -> object:
+    """Answers with the first key: that of the table, when its new rows go with it."""
+    listed = keys if isinstance(keys, list) and keys else [keys]
+    for key in listed[:2]:
+        delete_upload(key)
+    return listed[0]
 
 
 report_changes("source")
