@@ -1,7 +1,10 @@
 """The front door."""
 
+from typing import Any
+
 import numpy as np
 
+from mpfa.arrays import Array, Progress
 from mpfa.engine.anchors.paper import sweep
 from mpfa.engine.anchors.placement import place_anchors
 from mpfa.engine.anchors.segment import Segment
@@ -10,17 +13,43 @@ from mpfa.engine.anchors.weight_range import printed_range, repaired_range
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.front.front import Front
 from mpfa.engine.front.labels import Labels
+from mpfa.engine.model.matrix_free.linearization import AFTER_SOLVE
 from mpfa.engine.model.problem import Problem, check_problem
+from mpfa.engine.progress import Stages, watching
 from mpfa.engine.search.survey import Survey, survey
 from mpfa.engine.settings import DEFAULT_ANCHORS, TraceSettings, placing_scheme
-from mpfa.errors import check_count
+from mpfa.errors import InputError, check_count
+from mpfa.geometry import geometry_of
 from mpfa.interpolation import DEFAULT_SCHEME
-from mpfa.numerics import numerical_work
+from mpfa.numerics import numerical_work, workspace
 
 _NEWTON_PER_TOLERANCE, _TIGHTEST_NEWTON = 100, 1e-10
 """Newton's last step can be far longer than the error that is asked for, since it leaves about its own square."""
+_OFF_MANIFOLD = 1e-3
+"""A start that is further off, as a share of its largest entry, is a mistake rather than a rounded point."""
+_SEARCH_SHARE, _SEARCH_SOLVES, _ANCHOR_SOLVES = 0.7, 300, 100
+"""The search's usual share of the time on a large problem, and the usual number of solves in each stage."""
 
 
+def _checked_start(problem: Problem, start: Any) -> Array:
+    """One point or a list of them, as rows on the manifold."""
+    geometry = geometry_of(problem.manifold)
+    wanted = geometry.shape_of(geometry.unflatten(np.zeros(geometry.size)))
+    try:
+        points = [start] if geometry.shape_of(start) == wanted else list(start)
+        fits = all(geometry.shape_of(point) == wanted for point in points)
+        rows = np.array([geometry.flatten(point) for point in points]) if fits and points else None
+    except (TypeError, ValueError):
+        rows = None
+    if rows is None:
+        raise InputError(f"start must be a point of shape {wanted}, or a list of such points.")
+    nearest = geometry.nearest(rows)
+    if not (np.abs(nearest - rows).max(axis=1) <= _OFF_MANIFOLD * np.abs(rows).max(axis=1)).all():
+        raise InputError(f"start is not a point of the {problem.manifold}. Normalise it, or leave it out.")
+    return nearest
+
+
+@numerical_work
 def trace(
     problem: Problem,
     *,
@@ -30,6 +59,8 @@ def trace(
     method: str = "arclength",
     mu_range: str | tuple[float, float] = "auto",
     seed: int = 0,
+    start: Any = None,
+    progress: Progress | bool | None = None,
 ) -> Front:
     """Trace the Pareto front of two objectives, as a continuous curve through exactly solved anchors.
 
@@ -51,6 +82,12 @@ def trace(
         The lowest and highest weight of the paper's method. "printed" is Algorithm 2 of [1]_, and "auto" its repair.
     seed : int, default 0
         Of the random search for branches. The same input always gives the same front.
+    start : point or list of points, optional
+        Where to look for the front, such as a solution that you have. The search descends from there, and from its
+        own random points too.
+    progress : bool or callable, optional
+        By default, a trace that takes over two seconds shows a bar if standard error is a terminal. True always shows
+        it and False never. A function is called with the share that is done, from 0 to 1, and a few words on the step.
 
     Returns
     -------
@@ -88,7 +125,17 @@ def trace(
     check_problem(problem)
     settings = TraceSettings(anchors, tolerance, scheme, method, mu_range)
     check_count("The seed", seed, 0, 2**32 - 1)
-    return build_front(survey(problem, seed=seed), settings)
+    hints = () if start is None else _checked_start(problem, start)
+    with watching(progress) as report:
+        stages = Stages(report)
+        workspace()[AFTER_SOLVE] = stages.solved
+        stages.begin(_SEARCH_SHARE, _SEARCH_SOLVES, "Starting")
+        found = survey(problem, stages.report, seed=seed, hints=hints)
+        stages.begin(1.0, _ANCHOR_SOLVES, "Solving the anchors")
+        front = build_front(found, settings)
+        del workspace()[AFTER_SOLVE]
+        report(1.0, "Done")
+    return front
 
 
 def _weight_range(found: Survey, corrector: Corrector, wanted: str | tuple[float, float]) -> tuple[float, float]:

@@ -22,6 +22,9 @@ class Euclidean(Geometry):
     def project(self, point: Array, vector: Array) -> Array:
         return vector + np.zeros_like(point)
 
+    def hessian(self, point: Array, euclidean_gradient: Array, images: Array, vectors: Array) -> Array:
+        return images
+
     def basis(self, points: Array) -> Array:
         return np.broadcast_to(np.eye(self.size), (len(points), self.size, self.size))
 

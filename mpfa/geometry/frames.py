@@ -6,16 +6,12 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.geometry.base import Geometry
-
-
-def _polar(matrices: Array) -> Array:
-    left, _, right = np.linalg.svd(matrices, full_matrices=False)
-    return left @ right
+from mpfa.geometry.matrices import adjoint, hermitian, polar, svd
 
 
 class _Frames(Geometry):
     def random_points(self, generator: np.random.Generator, count: int) -> Array:
-        return self.flatten(_polar(generator.standard_normal((count, *self.shape))))
+        return self.flatten(polar(self.gaussian(generator, count)))
 
 
 class Stiefel(_Frames):
@@ -29,7 +25,7 @@ class Stiefel(_Frames):
     injectivity_radius = 2.0
 
     def exp(self, point: Array, tangent_vector: Array) -> Array:
-        return self.flatten(_polar(self.unflatten(point + tangent_vector)))
+        return self.flatten(polar(self.unflatten(point + tangent_vector)))
 
     def log(self, point: Array, other: Array) -> Array:
         return other - point
@@ -39,31 +35,40 @@ class Stiefel(_Frames):
 
     def project(self, point: Array, vector: Array) -> Array:
         frame, matrix = self.unflatten(point), self.unflatten(vector)
-        overlap = frame.mT @ matrix
-        return self.flatten(matrix - frame @ (overlap + overlap.mT) / 2)
+        return self.flatten(matrix - frame @ hermitian(frame.mT @ matrix))
+
+    def hessian(self, point: Array, euclidean_gradient: Array, images: Array, vectors: Array) -> Array:
+        """The tangent part of the image less V sym(X' G)."""
+        overlap = hermitian(self.unflatten(point).mT @ self.unflatten(euclidean_gradient))
+        return self.project(point, images - self.flatten(self.unflatten(vectors) @ overlap))
 
 
 class Grassmann(_Frames):
-    """Subspaces. `exp` carries the frame along without turning it, so tangent vectors stay comparable."""
+    """Real or complex subspaces. `exp` carries the frame along unturned, so tangent vectors stay comparable."""
 
     name = "grassmann"
     injectivity_radius = math.pi / 2
 
     def exp(self, point: Array, tangent_vector: Array) -> Array:
-        left, angles, right = np.linalg.svd(self.unflatten(tangent_vector), full_matrices=False)
+        left, angles, right = svd(self.unflatten(tangent_vector))
         angles = angles[..., None, :]
-        moved = (self.unflatten(point) @ right.mT) * np.cos(angles) + left * np.sin(angles)
-        return self.flatten(_polar(moved @ right))
+        moved = (self.unflatten(point) @ adjoint(right)) * np.cos(angles) + left * np.sin(angles)
+        return self.flatten(polar(moved @ right))
 
     def log(self, point: Array, other: Array) -> Array:
         """With the frames aligned, the columns of the normal part have the sines of the principal angles as lengths."""
         frame, target = self.unflatten(point), self.unflatten(other)
-        left, cosines, right = np.linalg.svd(target.mT @ frame)
+        left, cosines, right = svd(adjoint(target) @ frame)
         aligned = target @ left
-        normal = aligned - frame @ (frame.mT @ aligned)
+        normal = aligned - frame @ (adjoint(frame) @ aligned)
         sines = np.linalg.norm(normal, axis=-2) + 1e-150
         return self.flatten((normal * (np.arctan2(sines, cosines) / sines)[..., None, :]) @ right)
 
     def project(self, point: Array, vector: Array) -> Array:
         frame, matrix = self.unflatten(point), self.unflatten(vector)
-        return self.flatten(matrix - frame @ (frame.mT @ matrix))
+        return self.flatten(matrix - frame @ (adjoint(frame) @ matrix))
+
+    def hessian(self, point: Array, euclidean_gradient: Array, images: Array, vectors: Array) -> Array:
+        """The tangent part of the image less V X' G."""
+        overlap = adjoint(self.unflatten(point)) @ self.unflatten(euclidean_gradient)
+        return self.project(point, images - self.flatten(self.unflatten(vectors) @ overlap))

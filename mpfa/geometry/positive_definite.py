@@ -1,20 +1,22 @@
-"""Symmetric positive definite matrices."""
+"""Symmetric or Hermitian positive definite matrices, and stacks of them."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+from pymanopt.manifolds.manifold import Manifold
 
 from mpfa.arrays import Array
-from mpfa.geometry.base import Geometry
+from mpfa.geometry.base import Geometry, Isometry
+from mpfa.geometry.matrices import adjoint, eigh, hermitian
 
-
-def _symmetric(matrices: Array) -> Array:
-    return (matrices + matrices.mT) / 2
+_LEAST_EIGENVALUE = 1e-150
+"""Rounding can leave a smaller one negative. The square of this is still a number."""
 
 
 def _apply(function: Callable[[Array], Array], matrices: Array) -> Array:
-    values, vectors = np.linalg.eigh(matrices)
-    return (vectors * function(values)[..., None, :]) @ vectors.mT
+    values, vectors = eigh(matrices)
+    return (vectors * function(values)[..., None, :]) @ adjoint(vectors)
 
 
 class PositiveDefinite(Geometry):
@@ -23,16 +25,24 @@ class PositiveDefinite(Geometry):
     name = "positive-definite"
     compact = False
 
-    def _root(self, point: Array) -> Array:
-        return _apply(lambda values: np.sqrt(np.maximum(values, 1e-150)), self.unflatten(point))
+    def __init__(self, manifold: Manifold, shape: tuple[int, ...], is_complex: bool = False) -> None:
+        super().__init__(manifold, shape, is_complex)
+        if is_complex:
+            # pymanopt counts an imaginary part for each diagonal entry.
+            self.dimension -= math.prod(shape[:-1])
 
-    def _whiten(self, root: Array, vector: Array) -> Array:
-        inverse = np.linalg.inv(root)
-        return inverse @ self.unflatten(vector) @ inverse
+    def _roots(self, point: Array) -> tuple[Array, Array]:
+        """X^1/2 and X^-1/2."""
+        values, vectors = eigh(self.unflatten(point))
+        roots = np.sqrt(np.maximum(values, _LEAST_EIGENVALUE))[..., None, :]
+        return (vectors * roots) @ adjoint(vectors), (vectors / roots) @ adjoint(vectors)
+
+    def _between(self, sides: Array, vector: Array) -> Array:
+        return self.flatten(sides @ self.unflatten(vector) @ sides)
 
     def _through(self, function: Callable[[Array], Array], point: Array, vector: Array) -> Array:
-        root = self._root(point)
-        return self.flatten(_symmetric(root @ _apply(function, self._whiten(root, vector)) @ root))
+        root, inverse = self._roots(point)
+        return self.flatten(hermitian(root @ _apply(function, inverse @ self.unflatten(vector) @ inverse) @ root))
 
     def exp(self, point: Array, tangent_vector: Array) -> Array:
         return self._through(np.exp, point, tangent_vector)
@@ -40,22 +50,56 @@ class PositiveDefinite(Geometry):
     def log(self, point: Array, other: Array) -> Array:
         return self._through(np.log, point, other)
 
+    def isometry(self, point: Array) -> Isometry:
+        root, inverse = self._roots(point)
+        return Isometry(lambda vector: self._between(inverse, vector), lambda row: self._between(root, row))
+
     def inner(self, point: Array, left: Array, right: Array) -> Array:
-        root = self._root(point)
-        return (self._whiten(root, left) * self._whiten(root, right)).sum(axis=(-2, -1))
+        coordinates = self.isometry(point).coordinates
+        return np.vecdot(coordinates(left), coordinates(right))
 
     def pair(self, points: Array, left: Array, right: Array) -> Array:
-        root = self._root(points)[:, None]
-        return self.flatten(self._whiten(root, left)) @ self.flatten(self._whiten(root, right)).mT
+        coordinates = self.isometry(points[:, None]).coordinates
+        return coordinates(left) @ coordinates(right).mT
 
     def project(self, point: Array, vector: Array) -> Array:
-        return self.flatten(_symmetric(self.unflatten(vector + np.zeros_like(point))))
+        return self.flatten(hermitian(self.unflatten(vector + np.zeros_like(point))))
+
+    def gradient(self, point: Array, euclidean_gradient: Array) -> Array:
+        return self.project(point, self._between(self.unflatten(point), euclidean_gradient))
+
+    def hessian(self, point: Array, euclidean_gradient: Array, images: Array, vectors: Array) -> Array:
+        """The tangent part of X image X + V sym(G) X."""
+        matrix, gradient = self.unflatten(point), hermitian(self.unflatten(euclidean_gradient))
+        products = (matrix @ self.unflatten(images) + self.unflatten(vectors) @ gradient) @ matrix
+        return self.project(point, self.flatten(products))
 
     def basis(self, points: Array) -> Array:
-        at_identity = super().basis(np.eye(self.shape[0]).reshape(1, -1))
-        root = self._root(points)[:, None]
-        return self.flatten(root @ self.unflatten(at_identity) @ root)
+        identity = self.flatten(np.broadcast_to(np.eye(self.shape[-1]), self.shape))
+        return self.isometry(points[:, None]).vectors(super().basis(identity[None]))
 
     def random_points(self, generator: np.random.Generator, count: int) -> Array:
-        noise = generator.standard_normal((count, *self.shape)) / np.sqrt(self.shape[0])
-        return self.flatten(_symmetric(_apply(np.exp, _symmetric(noise))))
+        noise = self.gaussian(generator, count) / np.sqrt(self.shape[-1])
+        return self.flatten(hermitian(_apply(np.exp, hermitian(noise))))
+
+
+class UnitDeterminant(PositiveDefinite):
+    """Those of determinant 1. Geodesics stay among them, so only the tangent space differs: trace(X^-1 V) = 0."""
+
+    name = "other"
+
+    def _rescaled(self, points: Array) -> Array:
+        matrices = self.unflatten(points)
+        return self.flatten(matrices / np.exp(np.linalg.slogdet(matrices)[1] / self.shape[-1])[..., None, None])
+
+    def exp(self, point: Array, tangent_vector: Array) -> Array:
+        return self._rescaled(super().exp(point, tangent_vector))
+
+    def project(self, point: Array, vector: Array) -> Array:
+        matrix, part = self.unflatten(vector), self.unflatten(point)
+        _, inverse = self._roots(point)
+        growth = np.trace(inverse @ matrix @ inverse, axis1=-2, axis2=-1).real / self.shape[-1]
+        return super().project(point, self.flatten(matrix - growth[..., None, None] * part))
+
+    def random_points(self, generator: np.random.Generator, count: int) -> Array:
+        return self._rescaled(super().random_points(generator, count))

@@ -62,6 +62,9 @@ class Sphere(Geometry):
     def project(self, point: Array, vector: Array) -> Array:
         return vector - dot(point, vector) * point
 
+    def hessian(self, point: Array, euclidean_gradient: Array, images: Array, vectors: Array) -> Array:
+        return self.project(point, images - (point @ euclidean_gradient) * vectors)
+
     def basis(self, points: Array) -> Array:
         """The other rows of the Householder reflection that swaps each point with the first axis."""
         normal = points.copy()

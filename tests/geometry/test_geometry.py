@@ -85,9 +85,7 @@ def test_the_global_random_state_is_left_alone():
     np.testing.assert_array_equal(np.random.get_state()[1], before)  # noqa: NPY002
 
 
-@pytest.mark.parametrize(
-    "manifold", ["sphere", manifolds.Sphere(1), manifolds.ComplexCircle(2), manifolds.Product(MANIFOLDS[:2])], ids=str
-)
+@pytest.mark.parametrize("manifold", ["sphere", manifolds.Sphere(1), manifolds.FixedRankEmbedded(4, 3, 2)], ids=str)
 def test_unusable_manifolds_are_refused(manifold):
     with pytest.raises(InputError):
         geometry_of(manifold)

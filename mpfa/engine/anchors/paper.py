@@ -57,7 +57,8 @@ def steepest_descent(corrector: Corrector, weights: Array, start: Array) -> Arra
         return geometry.unflatten(local.vectors((weights @ local.gradients)[:, None])[0, 0])
 
     point = geometry.unflatten(start)
-    if np.linalg.norm(gradient(point)) > _CRITICAL:
+    # Complex and product points go straight to Newton's method: pymanopt's line search trips over several of them.
+    if point.dtype == float and np.linalg.norm(gradient(point)) > _CRITICAL:
         optimizer = pymanopt.optimizers.SteepestDescent(
             max_iterations=_STEEPEST_ITERATIONS, min_gradient_norm=_STEEPEST_GRADIENT, verbosity=0
         )

@@ -126,7 +126,7 @@ class System:
         ahead, behind = (
             self.box.inside(points[:, None] + side * steps[:, None] * np.eye(self.box.size)) for side in (1, -1)
         )
-        change = function._gradients(np.concatenate(ahead)) - function._gradients(np.concatenate(behind))
+        change = function.gradients(np.concatenate(ahead)) - function.gradients(np.concatenate(behind))
         hessians = change.reshape(ahead.shape) / ((ahead - behind).sum(axis=2, keepdims=True) + TINY)
         return (hessians + hessians.mT) / 2
 
@@ -142,7 +142,7 @@ class System:
             values, gradients, hessians = function.in_basis(points, basis)
         else:
             values = function.value(points)
-            gradients = self.geometry.pair(points, basis, function._gradients(points)[:, None])[..., 0]
+            gradients = self.geometry.pair(points, basis, function.gradients(points)[:, None])[..., 0]
             hessians = self._differenced(function, points) if order == 2 else np.zeros(1)[:, None, None]
         return values[:, None], gradients[:, None], hessians[:, None]
 

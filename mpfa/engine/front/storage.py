@@ -25,7 +25,7 @@ from mpfa.engine.model.scaling import ObjectiveScaling
 from mpfa.engine.search.envelope import Stretch
 from mpfa.engine.search.hull import Jump
 from mpfa.errors import InputError
-from mpfa.geometry import named_geometry
+from mpfa.geometry import described, restored
 from mpfa.geometry.extended import Extended
 from mpfa.interpolation import SCHEMES
 
@@ -56,7 +56,7 @@ def save(front: Contents, file: File) -> None:
     header = {
         "format": _FORMAT,
         "version": _VERSION,
-        "manifold": {"name": first.space.geometry.name, "shape": first.space.geometry.shape},
+        "manifold": described(first.space.geometry),
         "method": front.method,
         "scheme": first.scheme,
         "mu_range": front.mu_range,
@@ -91,18 +91,8 @@ def save(front: Contents, file: File) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _space(header: dict[str, Any], problem: Problem | None) -> Extended:
-    name, shape = header["manifold"]["name"], tuple(header["manifold"]["shape"])
-    geometry = named_geometry(name, shape) if problem is None else problem.geometry
-    if geometry is None:
-        raise InputError("This front's manifold cannot be rebuilt from the file. Pass the problem to Front.load.")
-    if (geometry.name, geometry.shape) != (name, shape):
-        raise InputError("This front was traced on another manifold. Pass its own problem, or none.")
-    return Extended(geometry)
-
-
 def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Problem | None) -> Contents:
-    space = _space(header, problem)
+    space = Extended(restored(header["manifold"], None if problem is None else problem.geometry))
 
     def path(prefix: str) -> Path:
         parameters, states, tangents = (arrays[f"{prefix}.{name}"] for name in _NODES)

@@ -11,7 +11,7 @@ _DOUBTFUL_LOG_DETERMINANT = -16
 """With entries of at most 1, a matrix whose determinant is larger than e^-16 is safe for Gaussian elimination."""
 _SINGULAR = 1e-10
 """A singular value below this share of the largest is taken for zero."""
-_DOUBTFUL_SIGN = 1e-3
+DOUBTFUL_SIGN = 1e-3
 """Steps are solved loosely, so an eigenvalue below this share of the largest could have either sign."""
 _NO_CURVATURE = 1e-12
 """An eigenvalue this small is rounding: by itself in scaled objectives, or as a share of the largest."""
@@ -42,7 +42,7 @@ class Dense:
 
     def morse_index(self, weights: Array) -> Array:
         curvatures = np.linalg.eigvalsh(self._weighted(weights))
-        doubt = _DOUBTFUL_SIGN * np.abs(curvatures).max(axis=1, keepdims=True) + _NO_CURVATURE
+        doubt = DOUBTFUL_SIGN * np.abs(curvatures).max(axis=1, keepdims=True) + _NO_CURVATURE
         return np.array([(curvatures < -doubt).sum(axis=1), (curvatures < doubt).sum(axis=1)]).T
 
     def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:

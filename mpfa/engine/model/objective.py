@@ -2,16 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Any, Protocol, runtime_checkable
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import pymanopt
 from pymanopt.autodiff import Function
+from pymanopt.manifolds import Product
 
-from mpfa.arrays import Array
+from mpfa.arrays import TINY, Array
+from mpfa.engine.model.taping import is_autograd, taped
 from mpfa.errors import InputError
 from mpfa.geometry import Geometry
 from mpfa.geometry.base import DIFFERENCE_STEP
+from mpfa.numerics import NUMERICAL_FAILURES
+
+_SAME_PRODUCT = 1e-7
+"""Hessian products that differ by this share are the same, even if they were differenced."""
 
 
 @dataclass(frozen=True)
@@ -21,7 +28,8 @@ class Objective:
     Parameters
     ----------
     cost : callable
-        ``cost(point)`` returns one number.
+        ``cost(point)`` returns one number. On a product of manifolds, as in pymanopt, each factor is an argument of its
+        own, and a derivative returns an array for each.
     euclidean_gradient, riemannian_gradient : callable, optional
         ``gradient(point)`` returns an array of the point's shape. Give one of the two, unless `cost` is under one of
         pymanopt's autodiff decorators.
@@ -62,6 +70,13 @@ class Batched(Protocol):
         """Values, Euclidean gradients and Euclidean Hessians."""
 
 
+class Expansion(NamedTuple):
+    """An objective's gradient at one point, and its Hessian's product with a vector. All are flat rows."""
+
+    gradient: Array
+    product: Callable[[Array], Array]
+
+
 def _as_pymanopt(geometry: Geometry, objective: Any, name: str) -> pymanopt.Problem:
     if isinstance(objective, pymanopt.Problem):
         return objective
@@ -70,75 +85,144 @@ def _as_pymanopt(geometry: Geometry, objective: Any, name: str) -> pymanopt.Prob
     if not isinstance(objective, Objective):
         raise InputError(f"{name} is not a function. Pass a decorated pymanopt cost or an mpfa.Objective.")
 
-    def decorated(function: Callable[..., Any], arguments: int) -> Function:
+    def decorated(function: Callable[..., Any]) -> Function:
         if isinstance(function, Function):
             return function
         # The decorator inspects signatures, and turns away partials and defaults.
-        plain = (lambda point: function(point)) if arguments == 1 else (lambda point, vector: function(point, vector))
-        return pymanopt.function.numpy(geometry.manifold)(plain)
+        return pymanopt.function.numpy(geometry.manifold)(lambda *arguments: function(*arguments))
 
     given = {field.name: getattr(objective, field.name) for field in fields(objective)}
-    functions = {key: decorated(value, 2 if "hessian" in key else 1) for key, value in given.items() if value}
     try:
-        return pymanopt.Problem(geometry.manifold, **functions)
+        return pymanopt.Problem(geometry.manifold, **{key: decorated(value) for key, value in given.items() if value})
     except ValueError as error:
         raise InputError(f"{name}: {error}.") from None
 
 
 class Pointwise:
-    """A user's objective, called one point at a time."""
+    """A user's objective, called one point at a time. Where its own arithmetic fails, it is nan."""
 
     def __init__(self, geometry: Geometry, objective: Any, name: str) -> None:
         self.geometry = geometry
         self.problem = _as_pymanopt(geometry, objective, name)
-        self._is_euclidean = callable(objective) or (
-            isinstance(objective, Objective) and not (objective.riemannian_gradient or objective.riemannian_hessian)
-        )
-        point = geometry.unflatten(geometry.random_points(np.random.default_rng(0), 1)[0])
-        if np.size(self.problem.cost(point)) != 1:
+        # pymanopt has no public way to ask which derivatives were given.
+        given = {key for key, value in vars(self.problem).items() if value and key.endswith(("gradient", "hessian"))}
+        self.is_euclidean = not any("riemannian" in key for key in given)
+        """Whether the derivatives that it gives are the Euclidean ones."""
+        cost = getattr(self.problem, "_original_cost", None)
+        self._taped_cost = cost if not given and is_autograd(cost) else None
+        self._gradient, self.has_hessian = self._checked_derivatives(name)
+
+    def _checked_derivatives(self, name: str) -> tuple[Callable[[Any], Any], bool]:
+        geometry, problem = self.geometry, self.problem
+        row = geometry.random_points(np.random.default_rng(0), 1)[0]
+        point = geometry.unflatten(row)
+        if np.size(problem.cost(point)) != 1:
             raise InputError(f"{name} returns an array. An objective must return one number.")
         try:
-            gradient = self.problem.riemannian_gradient(point)
+            gradient = problem.euclidean_gradient if self.is_euclidean else problem.riemannian_gradient
+            found, wanted = geometry.shape_of(gradient(point)), geometry.shape_of(point)
         except NotImplementedError:
             raise InputError(
                 f"{name} has no gradient. Decorate it with one of pymanopt's autodiff decorators, "
                 "or pass mpfa.Objective(cost, euclidean_gradient=...)."
             ) from None
-        if np.shape(gradient) != geometry.shape:
-            raise InputError(f"The gradient of {name} has shape {np.shape(gradient)}. Return shape {geometry.shape}.")
+        except ValueError as error:
+            raise InputError(f"The gradient of {name} failed: {error}. Return the shape of a point.") from error
+        if found != wanted:
+            raise InputError(f"The gradient of {name} has shape {found}. Return shape {wanted}.")
         try:
-            self.problem.riemannian_hessian(point, gradient)
-            self.has_hessian = True
+            self._given_product(row)(geometry.project(row, row[::-1]))
         except NotImplementedError:
-            self.has_hessian = False
+            return gradient, False
+        return gradient, True
+
+    def _row(self, function: Callable[..., Any], *arguments: Any) -> Array:
+        try:
+            return self.geometry.flatten(function(*arguments))
+        except NUMERICAL_FAILURES:
+            return np.full(self.geometry.size, np.nan)
+
+    def _value(self, point: Any) -> float:
+        try:
+            return np.asarray(self.problem.cost(point)).item().real
+        except NUMERICAL_FAILURES:
+            return np.nan
 
     def value(self, points: Array) -> Array:
-        return np.array([np.asarray(self.problem.cost(point)).item() for point in self.geometry.unflatten(points)])
+        values, finite = np.full(len(points), np.nan), np.isfinite(points).all(axis=1)
+        values[finite] = [self._value(point) for point in self.geometry.unflatten(points[finite])]
+        return values
 
-    def _gradients(self, points: Array) -> Array:
-        return np.array([np.ravel(self.problem.riemannian_gradient(each)) for each in self.geometry.unflatten(points)])
+    def gradient(self, point: Array) -> Array:
+        """Euclidean or Riemannian, as `is_euclidean` says."""
+        if not np.isfinite(point).all():
+            return np.full(len(point), np.nan)
+        return self._row(self._gradient, self.geometry.unflatten(point))
 
-    def _hessian_images(self, point: Array, basis: Array) -> Array:
+    def gradients(self, points: Array) -> Array:
+        """The Riemannian gradient at each point."""
+        convert = self.geometry.gradient if self.is_euclidean else self.geometry.project
+        return np.array([convert(point, self.gradient(point)) for point in points])
+
+    def _given_product(self, point: Array) -> Callable[[Array], Array]:
+        geometry, shaped = self.geometry, self.geometry.unflatten(point)
+        hessian = self.problem.euclidean_hessian if self.is_euclidean else self.problem.riemannian_hessian
+        if self.is_euclidean and isinstance(geometry.manifold, Product):
+            # pymanopt embeds the vector of any manifold but a product.
+            return lambda vector: self._row(hessian, shaped, geometry.unflatten(geometry.embed(point, vector)))
+        return lambda vector: self._row(hessian, shaped, geometry.unflatten(vector))
+
+    def _differenced_product(self, point: Array) -> Callable[[Array], Array]:
+        """Of a Riemannian gradient, this leaves out a term that is linear in it, and so cancels on the curve."""
         geometry = self.geometry
-        shaped, vectors = geometry.unflatten(point), geometry.unflatten(basis)
-        if self.has_hessian and self._is_euclidean:
-            # pymanopt's own conversion would evaluate the gradient again for every vector.
-            gradient, convert = (
-                self.problem.euclidean_gradient(shaped),
-                geometry.manifold.euclidean_to_riemannian_hessian,
-            )
-            images = [convert(shaped, gradient, self.problem.euclidean_hessian(shaped, each), each) for each in vectors]
-            return geometry.flatten(np.array(images))
-        if self.has_hessian:
-            return geometry.flatten(np.array([self.problem.riemannian_hessian(shaped, each) for each in vectors]))
-        # This leaves out a term that is linear in the gradient, and so cancels on the curve that is traced.
-        step = DIFFERENCE_STEP * np.sqrt(geometry.reach(point[None])[0])
-        ahead, behind = (self._gradients(geometry.exp(point, sign * step * basis)) for sign in (1, -1))
-        return (ahead - behind) / (2 * step)
+        length = DIFFERENCE_STEP * np.sqrt(geometry.reach(point[None])[0])
+
+        def product(vector: Array) -> Array:
+            step = length / (geometry.norm(point, vector) + TINY)
+            moves = np.array([step * vector, -step * vector])
+            ahead, behind = point + geometry.embed(point, moves) if self.is_euclidean else geometry.exp(point, moves)
+            return (self.gradient(ahead) - self.gradient(behind)) / (2 * step)
+
+        return product
+
+    def expand(self, point: Array) -> Expansion:
+        """The derivatives at one point: Euclidean or Riemannian, as `is_euclidean` says."""
+        geometry, nowhere = self.geometry, Expansion(np.full(len(point), np.nan), lambda vector: vector * np.nan)
+        if not np.isfinite(point).all():
+            return nowhere
+        if self._taped_cost is None:
+            product = self._given_product if self.has_hessian else self._differenced_product
+            return Expansion(self.gradient(point), product(point))
+        try:
+            gradient, replay = taped(self._taped_cost, geometry.unflatten(point))
+        except NUMERICAL_FAILURES:
+            return nowhere
+        return Expansion(
+            geometry.flatten(gradient),
+            lambda vector: self._row(replay, geometry.unflatten(geometry.embed(point, vector))),
+        )
+
+    @cached_property
+    def is_quadratic(self) -> bool:
+        """Whether the Euclidean Hessian seems the same everywhere. A wrong answer costs time, never accuracy."""
+        if not self.is_euclidean:
+            return False
+        points = self.geometry.random_points(np.random.default_rng(0), 3)
+        here, there = (self.expand(point).product(points[2]) for point in points[:2])
+        return bool(np.linalg.norm(here - there) <= _SAME_PRODUCT * np.linalg.norm(here))
 
     def in_basis(self, points: Array, basis: Array) -> tuple[Array, Array, Array]:
         """Values, and Riemannian gradients and Hessians in the given tangent bases."""
-        gradients = self.geometry.pair(points, basis, self._gradients(points)[:, None])[..., 0]
-        images = np.array([self._hessian_images(*pair) for pair in zip(points, basis, strict=True)])
-        hessians = self.geometry.pair(points, basis, images)
-        return self.value(points), gradients, (hessians + hessians.mT) / 2
+        geometry, gradients, images = self.geometry, np.empty_like(points), np.empty(basis.shape)
+        for row, (point, vectors) in enumerate(zip(points, basis, strict=True)):
+            gradients[row], product = self.expand(point)
+            images[row] = [product(vector) for vector in vectors]
+            if self.is_euclidean:
+                images[row] = geometry.hessian(point, gradients[row], images[row], vectors)
+                gradients[row] = geometry.gradient(point, gradients[row])
+        hessians = geometry.pair(points, basis, images)
+        return (
+            self.value(points),
+            geometry.pair(points, basis, gradients[:, None])[..., 0],
+            (hessians + hessians.mT) / 2,
+        )

@@ -13,9 +13,16 @@ from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES, Bud
 from mpfa.engine.model.constraints import Bounds, Constraint, Constraints
 from mpfa.engine.model.dense import Dense
 from mpfa.engine.model.linearization import Linearization
+from mpfa.engine.model.matrix_free.linearization import (
+    MATRIX_FREE_BUDGET,
+    MATRIX_FREE_TOLERANCES,
+    MatrixFree,
+    is_cheaper,
+)
 from mpfa.engine.model.objective import Batched, Pointwise
 from mpfa.errors import InputError
 from mpfa.geometry import geometry_of
+from mpfa.geometry.quotient import without_symmetries
 
 _PIECEWISE_BRANCH_LAG = 0.25
 """Far behind the front, a curve of saddles can wander over very many of the feasible set's faces."""
@@ -27,7 +34,7 @@ class Problem:
     Parameters
     ----------
     manifold : pymanopt.manifolds.manifold.Manifold
-        Its points must be single real arrays.
+        Real, complex or a product. Its points, or those of each factor, must be arrays.
     f1, f2 : callable, Objective or pymanopt.Problem
         Each is a function under one of pymanopt's autodiff decorators, an `Objective` with explicit derivatives, or a
         ``pymanopt.Problem``. Each must attain a minimum.
@@ -71,6 +78,7 @@ class Problem:
     where_latex: tuple[str, ...] = ()
     budget = Budget()
     tolerances = Tolerances()
+    is_matrix_free = False
 
     def __init__(
         self, manifold: Manifold, f1: Any, f2: Any, *, name: str = "", constraints: Iterable[Bounds | Constraint] = ()
@@ -87,6 +95,10 @@ class Problem:
             self.budget, self.tolerances = POINTWISE_BUDGET, POINTWISE_TOLERANCES
         if self.is_piecewise:
             self.budget = replace(self.budget, branch_lag=min(self.budget.branch_lag, _PIECEWISE_BRANCH_LAG))
+            return
+        self.geometry = without_symmetries(self.geometry, self.values)
+        if isinstance(self.objectives[0], Pointwise) and is_cheaper(self.geometry):
+            self.is_matrix_free, self.budget, self.tolerances = True, MATRIX_FREE_BUDGET, MATRIX_FREE_TOLERANCES
 
     @property
     def is_piecewise(self) -> bool:
@@ -98,7 +110,7 @@ class Problem:
 
     def values(self, points: Array) -> Array:
         """(f1, f2) at each of a batch of points."""
-        rows = np.asarray(points, dtype=float).reshape(-1, self.geometry.size)
+        rows = self.geometry.rows(points)
         values = self._values(rows)
         if isinstance(self.geometry, Box) and np.isnan(values).any():
             # A function can have a limit at a bound where it is not defined, as x log x has at 0.
@@ -116,6 +128,8 @@ class Problem:
     def linearize(self, points: Array) -> Linearization:
         """Both objectives to second order at each of a batch of points."""
         geometry, (first, second) = self.geometry, self.objectives
+        if self.is_matrix_free:
+            return MatrixFree(geometry, self.objectives, points)
         basis = geometry.basis(points)
         if isinstance(first, Pointwise):
             parts = zip(first.in_basis(points, basis), second.in_basis(points, basis), strict=True)

@@ -1,0 +1,1 @@
+"""Linearisations that only multiply by the Hessian, for objectives in many variables."""

@@ -1,0 +1,134 @@
+"""The linearisation that never forms a Hessian, and when it is the cheaper one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mpfa.arrays import Array
+from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES
+from mpfa.engine.model.dense import DOUBTFUL_SIGN
+from mpfa.engine.model.matrix_free.hessian import Hessian
+from mpfa.engine.model.matrix_free.krylov import Bordered, truncated_cg
+from mpfa.engine.model.matrix_free.recycling import Preconditioner, Recycled
+from mpfa.engine.model.objective import Expansion, Pointwise
+from mpfa.geometry import Geometry
+from mpfa.geometry.base import IDENTITY
+from mpfa.numerics import workspace
+
+MATRIX_FREE_BUDGET = replace(POINTWISE_BUDGET, cloud=100, placements=1)
+"""Among so many variables all random points are about as bad, and a second placement would cost a third more."""
+MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, newton=1e-5)
+"""A last Newton step this long is solved to a thousandth, and leaves an error of 1e-8."""
+
+AFTER_SOLVE = "after a solve"
+"""The key, in the workspace, of a function that is called after each solve. One batch can take minutes."""
+
+_DENSE_DIMENSIONS = 20
+"""A dense Hessian takes a product for each dimension. Up to here that costs no more than Krylov solves' bookkeeping."""
+_KEPT_EXPANSIONS = 16
+"""An expansion by autograd holds all that the cost computed. In a larger batch it is made again when it is needed."""
+
+
+def is_cheaper(geometry: Geometry) -> bool:
+    """Whether pointwise objectives on this manifold are better solved without a matrix."""
+    if geometry.dimension <= _DENSE_DIMENSIONS:
+        return False
+    return geometry.isometry(geometry.random_points(np.random.default_rng(0), 1)[0]) is not None
+
+
+class MatrixFree:
+    """Coordinates are as many as a point has entries. Points are solved in turn, so that each learns from the last."""
+
+    def __init__(self, geometry: Geometry, objectives: Sequence[Pointwise], points: Array) -> None:
+        self.geometry, self.objectives, self.points = geometry, objectives, points
+        self.values = np.stack([objective.value(points) for objective in objectives], axis=1)
+        self._isometries = [geometry.isometry(point) or IDENTITY for point in points]
+        self._kept = [self._expand(point) for point in points] if len(points) <= _KEPT_EXPANSIONS else []
+        self.gradients = np.empty((len(points), 2, geometry.size))
+        for row, index in np.ndindex(len(points), 2):
+            objective, point = objectives[index], points[row]
+            gradient = self._kept[row][index].gradient if self._kept else objective.gradient(point)
+            tangent = (geometry.gradient if objective.is_euclidean else geometry.project)(point, gradient)
+            self.gradients[row, index] = self._isometries[row].coordinates(tangent)
+        shared = workspace()
+        self._recycled: Recycled = shared.get(objectives[0]) or shared.setdefault(
+            objectives[0], Recycled(geometry.size)
+        )
+        self._after_solve = shared.get(AFTER_SOLVE, lambda: None)
+        self._negative = np.zeros(len(points))
+
+    def _expand(self, point: Array) -> list[Expansion]:
+        return [objective.expand(point) for objective in self.objectives]
+
+    def _hessian(self, row: int, weights: Array) -> Hessian:
+        expansions = self._kept[row] if self._kept else self._expand(self.points[row])
+        return Hessian(self.geometry, self.points[row], self._isometries[row], self.objectives, expansions, weights)
+
+    def coordinates(self, vectors: Array) -> Array:
+        pairs = zip(self._isometries, self.geometry.project(self.points, vectors), strict=True)
+        return np.array([isometry.coordinates(vector) for isometry, vector in pairs])
+
+    def vectors(self, coordinates: Array) -> Array:
+        return np.array([isometry.vectors(rows) for isometry, rows in zip(self._isometries, coordinates, strict=True)])
+
+    def curvatures(self, directions: Array) -> Array:
+        return np.array(
+            [[self._hessian(row, alone)(each) @ each for alone in np.eye(2)] for row, each in enumerate(directions)]
+        )
+
+    def morse_index(self, weights: Array) -> Array:
+        """The negative curvatures that the last solve met. There may be more in directions that it did not try."""
+        return np.column_stack([self._negative, np.full(len(weights), np.inf)])
+
+    def _watch_softest(self, system: Bordered, hessian: Hessian, precondition: Preconditioner) -> int:
+        """Count the negative curvatures, with the last point's softest direction among those that are tried.
+
+        That is where one appears if a step has leapt onto a neighbouring branch. One inverse iteration at each point
+        keeps the direction up to date.
+        """
+        if self._recycled.softest is not None:
+            softest = hessian.tangent(hessian.isometry.coordinates(self._recycled.softest))
+            system.expand(softest)
+            system.expand(precondition(softest))
+        if not system.products:
+            return 0
+        curvatures, softest = system.ritz()
+        self._recycled.softest = hessian.isometry.vectors(softest)
+        return int(np.count_nonzero(curvatures < -DOUBTFUL_SIGN * np.abs(curvatures).max()))
+
+    def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:
+        """The last right side gives a tangent. One before it gives Newton's step, by which both tolerances are set."""
+        solutions, signs = np.full(right.shape, np.nan), np.zeros(len(right))
+        for index in np.flatnonzero(np.isfinite(column).all(axis=1) & np.isfinite(row).all(axis=1)).tolist():
+            hessian = self._hessian(index, weights[index])
+            precondition = self._recycled.inverse(hessian).solve
+            system = Bordered(hessian, column[index], row[index], right[index])
+            if system.solve(precondition):
+                products = system.products
+                # A lone point is a step along a curve.
+                if len(right) == 1:
+                    self._negative[index] = self._watch_softest(system, hessian, precondition)
+                solutions[index], signs[index] = system.solutions.T, system.orientation()
+                self._recycled.learn(hessian, system.solutions[:, :-1], products)
+            self._after_solve()
+        return solutions, signs
+
+    def _descent_step(self, hessian: Hessian, rank_one: Array, floor: float, right: Array) -> Array:
+        precondition, downward = self._recycled.inverse(hessian, rank_one)
+        step, products = truncated_cg(
+            lambda direction: hessian(direction) + (rank_one @ direction) * rank_one,
+            lambda residual: hessian.tangent(precondition(residual)),
+            hessian.tangent(right),
+            floor,
+            downward,
+        )
+        self._recycled.learn(hessian, step[None], products)
+        return step
+
+    def solve_definite(self, weights: Array, rank_one: Array, floor: Array, right: Array) -> Array:
+        steps = np.full(right.shape, np.nan)
+        for row in np.flatnonzero(np.isfinite(right).all(axis=1)).tolist():
+            steps[row] = self._descent_step(self._hessian(row, weights[row]), rank_one[row], floor[row], right[row])
+            self._after_solve()
+        return steps
