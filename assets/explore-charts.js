@@ -3,6 +3,8 @@
 window.mpfa = window.mpfa || {};
 
 {
+  const FARTHEST = 1000; // In widths of the chart.
+
   const isOnTop = (trace) => Number(trace.name === "Folds");
   const isCloud = (trace) => trace.name === "Attainable" && trace.mode === "markers";
 
@@ -11,10 +13,14 @@ window.mpfa = window.mpfa || {};
     return dtype === "f8" ? new Float64Array(buffer) : new Float32Array(buffer);
   };
 
+  // One dot whose pixels overflow would spoil the whole path.
+  const isNear = (value, { range }) => !range || Math.abs(value - range[0]) < FARTHEST * (range[1] - range[0]);
+
   // plotly restyles every dot at each redraw. As one path of empty strokes with round ends, a cloud costs far less.
-  const asShape = (cloud) => {
+  const asShape = (cloud, { xaxis, yaxis }) => {
     const ys = numbers(cloud.y);
-    const strokes = Array.from(numbers(cloud.x), (x, index) => `M${x},${ys[index]}Z`);
+    const dots = Array.from(numbers(cloud.x), (x, index) => [x, ys[index]]);
+    const strokes = dots.filter(([x, y]) => isNear(x, xaxis) && isNear(y, yaxis)).map((dot) => `M${dot}Z`);
     const line = { color: cloud.marker.color, width: cloud.marker.size };
     return { type: "path", path: strokes.join(""), line, opacity: cloud.opacity, layer: "between" };
   };
@@ -23,11 +29,22 @@ window.mpfa = window.mpfa || {};
   const backdrops = new WeakMap();
   const backdrop = (figure) => {
     if (!backdrops.has(figure)) {
-      const shapes = [...(figure.layout.shapes ?? []), ...figure.data.filter(isCloud).map(asShape)];
+      const shapes = [...(figure.layout.shapes ?? []), ...figure.data.filter(isCloud).map((cloud) => asShape(cloud, figure.layout))];
       const layout = { ...figure.layout, shapes, showlegend: false, autosize: true };
       backdrops.set(figure, { data: figure.data.filter((trace) => !isCloud(trace)), layout });
     }
     return backdrops.get(figure);
+  };
+
+  // The round ends come from explore.css, which a saved picture lacks. So that gets its cloud as dots again.
+  const figures = new WeakMap();
+  const savePicture = (chart) => {
+    const { data, layout } = figures.get(chart);
+    const inScheme = ({ marker, ...cloud }) => ({ ...cloud, marker: { ...marker, color: mpfa.colour(marker.color) } });
+    const clouds = data.filter(isCloud).map(inScheme);
+    const picture = { data: [...clouds, ...chart.data], layout: { ...chart.layout, shapes: layout.shapes } };
+    const size = { width: chart.clientWidth, height: chart.clientHeight };
+    Plotly.downloadImage(picture, { format: "png", ...size, ...JSON.parse(chart.dataset.config).toImageButtonOptions });
   };
 
   // Fit a chart to its box, and free its WebGL context when its page is left.
@@ -47,11 +64,14 @@ window.mpfa = window.mpfa || {};
     async draw(chart, figure, traces, shade, revision) {
       const { data, layout } = backdrop(figure);
       const shown = [...data.filter((trace) => shade || !this.isShading(trace)), ...traces];
-      const isNew = !chart.data;
+      const [isNew, config] = [!chart.data, JSON.parse(chart.dataset.config)];
+      figures.set(chart, figure);
+      const save = { name: "Download plot as a PNG", icon: Plotly.Icons.camera, click: savePicture };
+      if (!layout.scene) config.modeBarButtons = [[save]];
       await Plotly.react(chart, {
         data: shown.sort((a, b) => isOnTop(a) - isOnTop(b)),
         layout: { ...structuredClone(layout), uirevision: revision },
-        config: JSON.parse(chart.dataset.config),
+        config,
       });
       if (isNew) fitting.observe(chart);
     },

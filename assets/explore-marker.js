@@ -19,7 +19,8 @@ window.mpfa = window.mpfa || {};
 
   const isBehind = (chart, point) => {
     const eye = state.solid && mpfa.plotly.camera(chart)?.eye;
-    return Boolean(eye) && point[0] * eye.x + point[1] * eye.y + point[2] * eye.z < HORIZON * Math.hypot(eye.x, eye.y, eye.z);
+    if (!eye) return false;
+    return point[0] * eye.x + point[1] * eye.y + point[2] * eye.z < HORIZON * Math.hypot(eye.x, eye.y, eye.z);
   };
 
   // Where plotly will not say where a point lies, the marker is a trace. That is slower, since it redraws the chart.

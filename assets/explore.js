@@ -22,11 +22,11 @@
     requests.waiting = null;
   };
 
-  // The drawings that this stage has had, each with the settings that asked for it. Going back to one needs no wait.
+  // The drawings that this stage has had. Going back to one needs no wait.
   let seen = [];
   const recall = (settings) => {
-    const agrees = (asked) => Object.keys(settings).every((name) => name === "trace" || asked[name] === settings[name]);
-    return settings && seen.find(({ asked }) => agrees(asked))?.drawing;
+    const names = Object.keys(settings ?? {}).filter((name) => name !== "trace");
+    return settings && seen.find((drawing) => names.every((name) => drawing.settings[name] === settings[name]));
   };
 
   // Browsers limit how often the address may change, so it waits for the marker to rest.
@@ -100,14 +100,14 @@
       return Math.min(most, Math.max(least, anchors + change));
     },
 
-    draw(stage, drawing, shade, resets, at, asked) {
+    draw(stage, drawing, shade, resets, at) {
       mpfa.loadPlotly(); // On the first call, while the server works.
       const { triggered } = dash_clientside.callback_context;
       const arrived = (name) => triggered.some(({ prop_id }) => prop_id === `explore-${name}.data`);
       if (!drawing) state.wanted = null; // The page has just been opened.
       if (!drawing || arrived("stage")) seen = [];
       if (drawing && arrived("drawing")) {
-        seen = [...seen.slice(-MOST_REMEMBERED), { asked, drawing }];
+        seen = [...seen.slice(-MOST_REMEMBERED), drawing];
         setTimeout(sendNext);
       }
       state.at = at;

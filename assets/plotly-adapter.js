@@ -17,6 +17,7 @@ window.mpfa = window.mpfa || {};
 
   const inSpace = ({ container, dataScale, glplot }) => {
     const [box, { model, view, projection }] = [container.getBoundingClientRect(), glplot.cameraParams];
+    if (dataScale.length !== 3 || [model, view, projection].some((matrix) => matrix.length !== 16)) return null;
     return (point) => {
       const scaled = [...point.map((entry, axis) => entry * dataScale[axis]), 1];
       const [x, y, , w] = [model, view, projection].reduce(times, scaled);
@@ -25,21 +26,22 @@ window.mpfa = window.mpfa || {};
     };
   };
 
-  const inPlane = ({ xaxis, yaxis }, box) => (point) => {
-    const [x, y] = [xaxis.l2p(point[0]), yaxis.l2p(point[1])];
-    const inside = x >= 0 && x <= xaxis._length && y >= 0 && y <= yaxis._length;
-    return { x: box.left + xaxis._offset + x, y: box.top + yaxis._offset + y, inside };
+  const inPlane = ({ xaxis, yaxis }, box) => {
+    if (![xaxis, yaxis].every((axis) => Number.isFinite(axis._offset + axis._length + axis.l2p(0)))) return null;
+    return (point) => {
+      const [x, y] = [xaxis.l2p(point[0]), yaxis.l2p(point[1])];
+      const inside = x >= 0 && x <= xaxis._length && y >= 0 && y <= yaxis._length;
+      return { x: box.left + xaxis._offset + x, y: box.top + yaxis._offset + y, inside };
+    };
   };
 
   const watched = new WeakSet();
 
   mpfa.plotly = {
     // A function from the chart's coordinates to {x, y, inside}, in pixels of the window.
-    projection: orNull((layout, chart) => {
-      const project = layout.scene ? inSpace(layout.scene._scene) : inPlane(layout, chart.getBoundingClientRect());
-      const { x, y } = project([0, 0, 0]);
-      return Number.isNaN(x + y) ? null : project;
-    }),
+    projection: orNull((layout, chart) =>
+      layout.scene ? inSpace(layout.scene._scene) : inPlane(layout, chart.getBoundingClientRect()),
+    ),
 
     // The camera as it is now, even in the middle of a drag.
     camera: orNull((layout) => layout.scene._scene.getCamera()),

@@ -122,7 +122,6 @@ clientside_callback(
     Input("explore-shade", "checked"),
     Input("explore-reset", "n_clicks"),
     State("explore-at", "value"),
-    State("explore-request", "data"),
 )
 clientside_callback(
     ClientsideFunction("explore", "heard"), Input("explore-status", "className"), prevent_initial_call=True

@@ -84,6 +84,8 @@ def drag(page, start, shift):
 def test_opens_on_a_result(page):
     visit(page)
     anchors_drawn(page, 10)
+    for chart in CHARTS:
+        assert not page.evaluate(f"{PLOT.format(chart)}.data.some(trace => trace.uid === 'marker')")
     x = readout(page, "x")
     assert math.hypot(*x) == pytest.approx(1, abs=2e-3)
     assert readout(page, "f1") + readout(page, "f2") == pytest.approx(curved(*x), abs=0.01)
@@ -243,7 +245,7 @@ def test_schemes_share_their_solves_and_can_be_overlaid(page):
     expect(page.locator("#explore-error")).not_to_have_text(error)
     expect(page.locator("#explore-solves")).to_have_text(solves)
     page.get_by_role("switch", name="All schemes").click()
-    expect(page.locator("#explore-notes")).to_contain_text(re.compile("5 anchors: Hermite .*Geodesic"))
+    expect(page.locator("#explore-notes")).to_contain_text(re.compile("5 anchors: .*Hermite .*Geodesic"))
     names = f"{PLOT.format('path')}.data.map(trace => trace.name)"
     page.wait_for_function(f"() => ['Hermite', 'Geodesic', 'Blended'].every(name => {names}.includes(name))")
 
@@ -410,6 +412,28 @@ def test_bad_link_falls_back_and_says_so(page):
     expect(page.get_by_text("'n' must be a whole number from 2 to 200")).to_be_visible()
     anchors_drawn(page, 10)
     assert page.evaluate(f"{PLOT.format('front')}.data.some(trace => trace.name === 'Geodesic')")
+
+
+def test_the_cloud_is_on_the_chart_and_in_its_saved_picture(page):
+    def cloud_pixels(picture):
+        count = """async bytes => {
+            const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
+            const canvas = new OffscreenCanvas(image.width, image.height).getContext("2d");
+            canvas.fillStyle = "white";
+            canvas.fillRect(0, 0, image.width, image.height);
+            canvas.drawImage(image, 0, 0);
+            const { data } = canvas.getImageData(0, 0, image.width, image.height);
+            return data.filter((red, at) => at % 4 === 0 && Math.abs(red - 210) < 3).length / (data.length / 4);
+        }"""
+        return page.evaluate(count, list(picture))
+
+    visit(page, "?v=1&problem=problem4")
+    assert cloud_pixels(page.locator("#explore-front").screenshot()) > 0.01
+    page.locator("#explore-front").hover()
+    with page.expect_download() as started:
+        page.locator("#explore-front .modebar-btn").click()
+    assert started.value.suggested_filename == "mpfa.png"
+    assert cloud_pixels(started.value.path().read_bytes()) > 0.01
 
 
 def test_downloads_hold_the_front(page):

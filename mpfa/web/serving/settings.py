@@ -37,7 +37,17 @@ class Settings:
 
 
 def settings() -> Settings:
-    """The settings now in force. Job processes inherit the environment, and so read the same."""
+    """The settings now in force. Job processes are sent the same variables."""
+    return _read(variables())
+
+
+def variables() -> tuple[tuple[str, str], ...]:
+    return tuple((name, os.environ[name]) for name in os.environ if name.startswith("MPFA_"))
+
+
+@functools.lru_cache(maxsize=1)
+def _read(_variables: object) -> Settings:
+    """Each use of a store asks for them, and parsing them every time took a tenth of a redraw."""
     return Settings(
         data_directory=Path(os.environ.get("MPFA_DATA_DIR") or user_data_path("mpfa", appauthor=False)).absolute(),
         redis_url=_redis_url(),
@@ -59,7 +69,6 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@functools.cache
 def _usual_job_megabytes() -> int:
     """Half of the machine's memory, or of its container's, up to more than the largest allowed table needs."""
     memory = psutil.virtual_memory().total

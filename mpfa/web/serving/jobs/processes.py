@@ -1,6 +1,5 @@
 """The server's handle on a job process, and the few that it keeps ready."""
 
-import os
 import pickle
 import queue
 import threading
@@ -13,6 +12,7 @@ import psutil
 from mpfa.tables.limits import MEGABYTE
 from mpfa.web.serving.jobs.launch import launch
 from mpfa.web.serving.jobs.reports import INTERRUPTED, Report
+from mpfa.web.serving.settings import variables
 
 PRELOADED: set[str] = set()
 """The modules that define cached functions. Job processes import them ahead of need."""
@@ -54,8 +54,7 @@ class JobProcess:
     def begin(self, task: bytes, returns_outcome: bool = False) -> None:
         """The settings go along, so that both processes use the same storage."""
         self.is_busy = True
-        environment = {name: value for name, value in os.environ.items() if name.startswith("MPFA_")}
-        order = ({"MPFA_REDIS_URL": "", **environment}, task, returns_outcome)
+        order = ({"MPFA_REDIS_URL": "", **dict(variables())}, task, returns_outcome)
         with suppress(OSError, ValueError):  # The listener reports a death.
             pickle.dump(order, self._input)
             self._input.flush()

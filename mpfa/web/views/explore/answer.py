@@ -83,4 +83,4 @@ def _stage_part(subject: Subject, found: Stage) -> Outputs:
 def _drawing_data(values: dict[str, Any], drawn: Drawing) -> dict[str, Any]:
     links = {"accuracy": accuracy_address(values), **address_parts(values)}
     count = None if values["tolerance"] == "off" else drawn.anchors  # Otherwise the slider shows its own.
-    return {**drawn.data, "count": count, "texts": drawn.texts, **links}
+    return {**drawn.data, "settings": values, "count": count, "texts": drawn.texts, **links}
