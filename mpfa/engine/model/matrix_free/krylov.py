@@ -174,11 +174,14 @@ def truncated_cg(
     enough = max(_clipped(math.sqrt(load), _DESCENT_SHARES) * load, _GRADIENT_FLOOR)
     directions, products = _Rows(len(right)), _Rows(len(right))
     while _length(residual) > enough and len(products.rows) < MOST_VECTORS:
+        is_suspect = first is not None
         direction, first = precondition(residual) if first is None else first, None
         direction = direction - (products.rows @ direction) @ directions.rows
         direction /= _length(direction) + TINY
         product = multiply(direction)
         curvature = direction @ product
+        if is_suspect and not curvature < -floor:
+            continue
         amount = (direction @ residual) / max(abs(curvature), floor)
         step += amount * direction
         if not (abs(curvature) > floor and floor * _length(step) < load):
