@@ -1,23 +1,10 @@
-"""The nine problems of Liu, Absil and Chen's paper, by name."""
-
-from dataclasses import dataclass
+"""The built-in problems by name: the nine of Liu, Absil and Chen's paper, and then the gallery."""
 
 from mpfa.engine import Problem
 from mpfa.errors import check_choice
+from mpfa.problems.entry import Entry
+from mpfa.problems.gallery import GALLERY
 from mpfa.problems.typed import formula_problem
-
-
-@dataclass(frozen=True)
-class Entry:
-    title: str
-    description: str
-    formulas: tuple[str, str, str] | None = None
-    """f1, f2 and the manifold, as `formula_problem` takes them. None for the sparse-PCA examples."""
-    where: str = ""
-    maximize: tuple[bool, bool] = (False, False)
-    names: tuple[str, str] | None = None
-    group: str = "From the paper"
-
 
 _HIMMELBLAU = "-(5 - (({0}^2 + {1} - 11)^2 + ({0} + {1}^2 - 7)^2)/200)"
 
@@ -68,15 +55,19 @@ CATALOGUE = {
     "spca-3x6": Entry("Sparse PCA, 3 × 6", "Variance against sparsity, for a table with one dominant variable."),
     "spca-3x3": Entry("Sparse PCA, 3 × 3", "Variance against sparsity, for a random table."),
 }
+"""The paper's problems: smooth, with no limits, and so open to its method."""
+
+PROBLEMS = CATALOGUE | GALLERY
 
 
 def get_problem(name: str) -> Problem:
-    """A built-in problem, from the paper [1]_.
+    """A built-in problem, from the paper [1]_ or from the gallery of problems with limits.
 
     Parameters
     ----------
     name : str
-        "problem1" to "problem6", "curved", "spca-3x6" or "spca-3x3".
+        The paper's are "problem1" to "problem6", "curved", "spca-3x6" and "spca-3x3". The gallery's are "schaffer",
+        "fonseca-fleming", "poloni", "binh-korn", "zdt1" to "zdt3", "truss", "portfolio" and "torus".
 
     Returns
     -------
@@ -98,8 +89,8 @@ def get_problem(name: str) -> Problem:
     >>> mpfa.get_problem("problem4")
     <Problem problem4 on the Sphere manifold of 4-vectors>
     """
-    check_choice("problem", name, tuple(CATALOGUE))
-    entry = CATALOGUE[name]
+    check_choice("problem", name, tuple(PROBLEMS))
+    entry = PROBLEMS[name]
     if entry.formulas:
         problem = formula_problem(*entry.formulas, where=entry.where, maximize=entry.maximize, names=entry.names)
     else:
