@@ -16,7 +16,8 @@ from mpfa.interpolation import SCHEMES
 ROOT = Path(__file__).parents[1]
 LAYERS = [
     *("geometry", "interpolation"),
-    *(f"engine.{stage}" for stage in ("model", "continuation", "constraints", "search", "anchors", "front")),
+    *(f"engine.{stage}" for stage in ("model", "continuation", "constraints", "search")),
+    *(f"engine.{stage}" for stage in ("certificate", "anchors", "front")),
     *("engine", "tables", "spca", "problems", "figures", "web"),
 ]
 """Each may import only those before it."""

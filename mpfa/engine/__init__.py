@@ -1,7 +1,8 @@
 """From a problem to its front. `trace` is the door: a survey finds the branches, then anchors go on them.
 
 The folders are the pipeline, and each imports only from those before it: model, continuation, constraints,
-search, anchors, front. The rest of the package takes the names below from here, so that its files can move.
+search, certificate, anchors, front. The rest of the package takes the names below from here, so that its files
+can move.
 """
 
 from mpfa.engine.continuation.events import Stop

@@ -10,6 +10,7 @@ from mpfa.engine.anchors.placement import place_anchors
 from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.anchors.tolerance import to_tolerance
 from mpfa.engine.anchors.weight_range import printed_range, repaired_range
+from mpfa.engine.certificate import certified, epsilon_of
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.front.front import Front
 from mpfa.engine.front.labels import Labels
@@ -61,6 +62,7 @@ def trace(
     seed: int = 0,
     start: Any = None,
     progress: Progress | bool | None = None,
+    certify: bool | float = False,
 ) -> Front:
     """Trace the Pareto front of two objectives, as a continuous curve through exactly solved anchors.
 
@@ -88,6 +90,10 @@ def trace(
     progress : bool or callable, optional
         By default, a trace that takes over two seconds shows a bar if standard error is a terminal. True always shows
         it and False never. A function is called with the share that is done, from 0 to 1, and a few words on the step.
+    certify : bool or float, default False
+        Try to prove that no feasible point beats the front by more than this share of each objective's range (True is
+        0.001), and add any piece that the proof finds. For formulas on a sphere or within bounds. The outcome, or why
+        there is no proof, is the front's ``certificate``.
 
     Returns
     -------
@@ -101,7 +107,7 @@ def trace(
 
     Notes
     -----
-    The search is local: a piece of the front that no probe comes near is missed. Another `seed` is a second opinion.
+    The search is local: a piece of the front that no probe comes near is missed. Only `certify` rules that out.
 
     References
     ----------
@@ -125,12 +131,16 @@ def trace(
     check_problem(problem)
     settings = TraceSettings(anchors, tolerance, scheme, method, mu_range)
     check_count("The seed", seed, 0, 2**32 - 1)
+    epsilon = epsilon_of(certify)
     hints = () if start is None else _checked_start(problem, start)
     with watching(progress) as report:
         stages = Stages(report)
         workspace()[AFTER_SOLVE] = stages.solved
-        stages.begin(_SEARCH_SHARE, _SEARCH_SOLVES, "Starting")
+        stages.begin(_SEARCH_SHARE / (2 if epsilon else 1), _SEARCH_SOLVES, "Starting")
         found = survey(problem, stages.report, seed=seed, hints=hints)
+        if epsilon:
+            stages.begin(_SEARCH_SHARE, _SEARCH_SOLVES, "Proving")
+            found = certified(found, epsilon, progress=stages.report)
         stages.begin(1.0, _ANCHOR_SOLVES, "Solving the anchors")
         front = build_front(found, settings)
         del workspace()[AFTER_SOLVE]
@@ -189,4 +199,5 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
         _stretches=found.stretches,
         _segments=tuple(segments),
         _anchor_objectives=problem.values(points),
+        _proof=found.certificate,
     )

@@ -1,12 +1,14 @@
 """A function typed as text, with its exact gradient and Hessian, and the smooth pieces between its kinks."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from mpfa.arrays import Array
+from mpfa.intervals import Enclosure, Interval
 from mpfa.problems.formula_code import MAX_STEPS, Compiled, Term, TooManyStepsError
+from mpfa.problems.formula_enclosure import cost_of, enclose
 from mpfa.problems.formula_jets import Expander
 from mpfa.problems.formula_parser import Parser
 from mpfa.problems.formula_source import FormulaError, Source
@@ -92,6 +94,18 @@ class Formula:
         """Values (B,), Euclidean gradients (B, n) and Hessians (B, n, n), each of the piece that holds its point."""
         size, outputs = self.variables, self._derivatives(points)
         return outputs[:, 0], outputs[:, 1 : size + 1], outputs[:, size + 1 :].reshape(-1, size, size)
+
+    @cached_property
+    def enclosure_cost(self) -> int:
+        return cost_of(self.tree)
+
+    def enclose(self, boxes: Interval, *, gradients: bool = True) -> Enclosure:
+        """Bounds on the values and gradients over boxes (B, n)."""
+        found = enclose(self.tree, self.names, boxes, gradients)
+        if found.nowhere.any():
+            # The program gives 0 * ln(x) a value where the tree has none, and a point with a value counts.
+            return found._replace(nowhere=found.nowhere & np.isnan(self.value(boxes.lower)))
+        return found
 
     @property
     def switch_count(self) -> int:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mpfa.arrays import Array
 from mpfa.engine.anchors.segment import Segment
+from mpfa.engine.certificate import Certificate
 from mpfa.engine.continuation.branch import Branch
 from mpfa.engine.front.labels import Labels
 from mpfa.engine.model.cost import Cost
@@ -29,3 +30,5 @@ class Contents:
     _stretches: tuple[Stretch, ...]
     _segments: tuple[Segment, ...]
     _anchor_objectives: Array
+    _proof: Certificate | None = None
+    """Of the branches. The segments may fall short of those."""

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mpfa.arrays import Array
+from mpfa.engine.certificate.drawn import as_drawn
+from mpfa.engine.certificate.record import Certificate
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.front import storage
@@ -52,6 +54,8 @@ class Front(Picks):
         The exactly solved ``points``, with their ``velocities``, ``objectives``, ``mu`` and ``segment``.
     estimated_error : float
         The largest distance from the curve that was followed. It says nothing of pieces that the search missed.
+    certificate : Certificate or None
+        From ``trace(certify=...)``: whether the front is ``proven`` complete to ``epsilon``, also as a ``sentence``.
     notes : tuple of str
         Sentences on anything unusual: a single point, a jump, an incomplete search.
     gaps : tuple of Gap
@@ -129,6 +133,17 @@ class Front(Picks):
         The distance is in (x, t), or for the paper's method in x at the same weight.
         """
         return max(float(segment.errors().max()) for segment in self._segments)
+
+    @cached_property
+    @numerical_work
+    def certificate(self) -> Certificate | None:
+        """Whether it is proven that no feasible point beats this curve, as it is drawn. None if that was not asked."""
+        if self._proof is None:
+            return None
+        surveyed = [(self.branches[branch].path, start, end) for branch, start, end in self._stretches]
+        drawn = [(path, path.parameters[0], path.parameters[-1]) for path in self._paths]
+        remedy = "Use the arclength method." if self.method == "paper" else "Use more anchors."
+        return as_drawn(self._proof, surveyed, drawn, self.problem, self._scaling, remedy)
 
     @cached_property
     def _paths(self) -> list[Path]:

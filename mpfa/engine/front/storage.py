@@ -13,6 +13,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.anchors.segment import Segment
+from mpfa.engine.certificate import Certificate
 from mpfa.engine.continuation.branch import Branch
 from mpfa.engine.continuation.events import Stop
 from mpfa.engine.continuation.path import ObjectiveTable, Path
@@ -62,6 +63,7 @@ def save(front: Contents, file: File) -> None:
         "mu_range": front.mu_range,
         "notes": front.notes,
         "labels": astuple(front._labels),
+        "certificate": front._proof and astuple(front._proof),
         "cost": astuple(front.cost),
         "branches": [[stop.name for stop in branch.ends] for branch in front.branches],
         "stretches": front._stretches,
@@ -119,6 +121,7 @@ def _unpack(header: dict[str, Any], arrays: Mapping[str, Array], problem: Proble
             Branch(tabulated(f"branch{index}"), (Stop[first], Stop[last]))
             for index, (first, last) in enumerate(header["branches"])
         ),
+        _proof=Certificate(*header["certificate"]) if header.get("certificate") else None,
         _labels=Labels(*map(tuple, header.get("labels", ()))),
         _jumps=tuple(Jump(float(row[0]), row[1:3], row[3:]) for row in arrays["jumps"]),
         _scaling=ObjectiveScaling(*arrays["scaling"]),

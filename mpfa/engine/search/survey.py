@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -26,6 +27,9 @@ from mpfa.engine.search.state import Search
 from mpfa.errors import InputError
 from mpfa.geometry.extended import join
 from mpfa.numerics import numerical_work
+
+if TYPE_CHECKING:
+    from mpfa.engine.certificate import Certificate
 
 SINGLE_POINT = "The objectives do not conflict: one point is best for both, so the front is that single point."
 
@@ -53,6 +57,8 @@ class Survey:
     """Attained points that are ahead of the front."""
     stage_notes: tuple[str, ...]
     """Those of the notes that cannot be read off the branches."""
+    certificate: "Certificate | None" = None
+    """What has been proven of these branches."""
 
     def corrector(self) -> Corrector:
         """A corrector with a fresh tally."""

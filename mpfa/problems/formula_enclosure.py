@@ -1,0 +1,155 @@
+"""Bounds on a tree's value and gradient over boxes: forward differentiation in interval arithmetic.
+
+The tree is walked rather than its program, whose derivatives hold constants that were multiplied out in floating point.
+"""
+
+import operator
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache, reduce
+from typing import NamedTuple
+
+import numpy as np
+import sympy
+
+from mpfa.intervals import ELEMENTARY, Enclosure, Image, Interval, about, either, exactly, power
+from mpfa.problems.formula_functions import FUNCTIONS, with_derivatives
+from mpfa.problems.formula_tree import Node
+
+_ZERO, _ONE = exactly(0.0), exactly(1.0)
+_FUNCTION_COST = 6
+"""In products: a library function, its derivative and the tests of their domains."""
+
+
+class _Jet(NamedTuple):
+    value: Interval
+    gradient: dict[int, Interval]
+    """The entries that are not always zero."""
+
+
+def cost_of(tree: Node) -> int:
+    """About how many interval operations one box takes."""
+    names: dict[Node, set[str]] = {}
+    cost = 0
+    for node in tree.parts():
+        names[node] = (
+            {node.name} if node.operation == "variable" else set().union(*map(names.__getitem__, node.operands))
+        )
+        if node.operation == "sum":
+            cost += sum(1 + len(names[operand]) for operand in node.operands)
+        elif node.operands:
+            cost += len(names[node]) + (len(node.operands) if node.operation == "product" else _FUNCTION_COST)
+    return cost
+
+
+@lru_cache(maxsize=256)
+def _constant(expression: sympy.Expr) -> Interval:
+    number = float(expression)
+    return exactly(number) if sympy.Rational(number) == expression else about(number)
+
+
+def _substituted(expression: sympy.Expr, argument: Interval) -> Image:
+    """The image of an interval under a sympy expression in one symbol."""
+    if expression.is_number:
+        return Image(_constant(expression))
+    if expression.is_Symbol:
+        return Image(argument)
+    parts = [_substituted(operand, argument) for operand in expression.args]
+    if expression.is_Add or expression.is_Mul:
+        outer = Image(reduce(operator.add if expression.is_Add else operator.mul, (part.values for part in parts)))
+    elif expression.is_Pow:
+        outer = power(parts[0].values, float(expression.exp))
+    else:
+        outer = ELEMENTARY[type(expression).__name__](parts[0].values)
+    everywhere = reduce(operator.and_, (part.everywhere for part in parts), outer.everywhere)
+    return Image(outer.values, everywhere, reduce(operator.or_, (part.nowhere for part in parts), outer.nowhere))
+
+
+def _added(first: dict[int, Interval], second: dict[int, Interval]) -> dict[int, Interval]:
+    return first | {index: first[index] + entry if index in first else entry for index, entry in second.items()}
+
+
+def _times(gradient: dict[int, Interval], factor: Interval) -> dict[int, Interval]:
+    return {index: entry * factor for index, entry in gradient.items()}
+
+
+class _Walk:
+    def __init__(self, names: Sequence[str], boxes: Interval, gradients: bool) -> None:
+        lower, upper = np.ascontiguousarray(boxes.lower.T), np.ascontiguousarray(boxes.upper.T)
+        self.jets = {
+            Node("variable", name=name): _Jet(Interval(lower[index], upper[index]), {index: _ONE} if gradients else {})
+            for index, name in enumerate(names)
+        }
+        self.products: dict[tuple[tuple[Node, int], ...], _Jet] = {}
+        self.everywhere, self.nowhere = np.ones(len(boxes.lower), bool), np.zeros(len(boxes.lower), bool)
+
+    def jet(self, node: Node) -> _Jet:
+        if node not in self.jets:
+            self.jets[node] = self._jet(node)
+        return self.jets[node]
+
+    def _jet(self, node: Node) -> _Jet:
+        if node.is_number:
+            return _Jet(exactly(node.number), {})
+        if node.operation == "product":
+            coefficient, *factors = node.operands
+            value, gradient = self.product(tuple(Counter(factors).items()))
+            return _Jet(value.scaled(coefficient.number), _times(gradient, exactly(coefficient.number)))
+        operands = [self.jet(operand) for operand in node.operands]
+        if node.operation == "sum":
+            value = reduce(operator.add, (term.value for term in operands))
+            return _Jet(value, reduce(_added, (term.gradient for term in operands)))
+        if node.operation == "kink":
+            return self.kink(node, *operands)
+        if node.operation == "power":
+            return self.power(operands[0], node.number)
+        function, derivative, _ = with_derivatives(FUNCTIONS[node.operation].expression)
+        value, gradient = operands[0]
+        slopes = _times(gradient, _substituted(derivative, value).values) if gradient else {}
+        return _Jet(self.noted(_substituted(function, value)), slopes)
+
+    def noted(self, image: Image) -> Interval:
+        self.everywhere &= image.everywhere
+        self.nowhere |= image.nowhere
+        return image.values
+
+    def power(self, base: _Jet, exponent: float) -> _Jet:
+        slopes = _times(base.gradient, power(base.value, exponent - 1).values.scaled(exponent)) if base.gradient else {}
+        return _Jet(self.noted(power(base.value, exponent)), slopes)
+
+    def product(self, factors: tuple[tuple[Node, int], ...]) -> _Jet:
+        """A repeated factor is taken as a power, which is tighter. Products that start alike share that start."""
+        for count, (node, repeats) in enumerate(factors, 1):
+            if factors[:count] not in self.products:
+                last = self.jet(node) if repeats == 1 else self.power(self.jet(node), float(repeats))
+                if count > 1:
+                    value, gradient = self.products[factors[: count - 1]]
+                    last = _Jet(value * last.value, _added(_times(gradient, last.value), _times(last.gradient, value)))
+                self.products[factors[:count]] = last
+        return self.products[factors]
+
+    def kink(self, node: Node, switch: _Jet, above: _Jet, below: _Jet) -> _Jet:
+        """Where a box may meet both sides, a difference quotient lies between the two sides' gradients."""
+        is_above, is_below = switch.value.lower >= 0, switch.value.upper < 0
+
+        def sided(first: Interval, second: Interval) -> Interval:
+            return either(is_above, first, either(is_below, second, first.hull(second)))
+
+        if node.operands[0] == node.operands[1]:  # abs
+            value = switch.value.magnitude()
+        else:
+            pick = np.maximum if node.name == "max" else np.minimum
+            value = Interval(pick(above.value.lower, below.value.lower), pick(above.value.upper, below.value.upper))
+        indices = above.gradient | below.gradient
+        return _Jet(value, {i: sided(above.gradient.get(i, _ZERO), below.gradient.get(i, _ZERO)) for i in indices})
+
+
+def enclose(tree: Node, names: Sequence[str], boxes: Interval, gradients: bool) -> Enclosure:
+    walk = _Walk(names, boxes, gradients)
+    with np.errstate(all="ignore"):
+        value, gradient = walk.jet(tree)
+    lower, upper = np.zeros((2, *boxes.lower.shape))
+    for index, entry in gradient.items():
+        lower[:, index], upper[:, index] = entry.lower, entry.upper
+    values = Interval(np.broadcast_to(value.lower, len(lower)), np.broadcast_to(value.upper, len(lower)))
+    return Enclosure(values, Interval(lower, upper), walk.everywhere, walk.nowhere)
