@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -11,7 +12,10 @@ from mpfa.commands import front, serve, spca, worker
 from mpfa.errors import InputError
 
 _COMMANDS = {"serve": serve, "front": front, "spca": spca, "worker": worker}
-_FORMULA_FLAGS = ("--f1", "--f2")
+_FORMULA_FLAGS = ("--f1", "--f2", "--where")
+_OPTIONAL_NUMBER_FLAGS = ("--certify", "--hypervolume")
+_NUMBER_FLAGS = ("--best-f1", "--best-f2", "--weight", *_OPTIONAL_NUMBER_FLAGS)
+_NUMBER = re.compile(r"[-+]?[0-9.]")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -19,14 +23,20 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
-def _attach_formulas(words: Sequence[str]) -> list[str]:
-    """Join `--f1 -x1` into `--f1=-x1`, since argparse takes a formula that starts with a minus for a flag."""
+def _attach_values(words: Sequence[str]) -> list[str]:
+    """Join `--f1 -x1` into `--f1=-x1`, since argparse takes a value that starts with a minus for a flag.
+
+    And keep `--certify problem1` from taking the problem's name for its optional number.
+    """
     joined: list[str] = []
     for word in words:
-        if joined and joined[-1] in _FORMULA_FLAGS and word not in _FORMULA_FLAGS:
+        flag = joined[-1] if joined else ""
+        if flag in _FORMULA_FLAGS and word not in _FORMULA_FLAGS or flag in _NUMBER_FLAGS and _NUMBER.match(word):
             joined[-1] += f"={word}"
-        else:
-            joined.append(word)
+            continue
+        if flag in _OPTIONAL_NUMBER_FLAGS:
+            joined[-1] += f"={front.UNSTATED}"
+        joined.append(word)
     return joined
 
 
@@ -37,7 +47,7 @@ def main(words: Sequence[str] | None = None) -> int:
     for name, module in _COMMANDS.items():
         module.add_arguments(commands.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False))
     try:
-        arguments = parser.parse_args(_attach_formulas(sys.argv[1:] if words is None else words))
+        arguments = parser.parse_args(_attach_values(sys.argv[1:] if words is None else words))
         _COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
     except InputError as error:

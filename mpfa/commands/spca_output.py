@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
-from mpfa.commands.front import front_as_json
+from mpfa.commands.front_output import front_as_json
 from mpfa.commands.table_options import remedy_flags
 from mpfa.errors import InputError
 
