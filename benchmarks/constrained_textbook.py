@@ -35,7 +35,7 @@ def judge(front: mpfa.Front, attained: Array) -> Verdict:
     assert front.problem is not None
     points = front.sample(SAMPLES).points
     ranges = np.ptp(attained, axis=0)
-    behind = (front.problem.values(points)[:, None] - attained) / np.where(ranges > 0, ranges, 1)
+    behind = (front.problem.values(points)[:, None] - attained) / np.where(ranges > 1e-6, ranges, 1)
     first, second = behind[..., 0], behind[..., 1]
     missed, dominated = np.maximum(first, second).min(axis=0).max(), np.minimum(first, second).max()
     return Verdict(

@@ -10,6 +10,10 @@ _RIDGE = 1e-12
 """Added to the products of unit normals, so that dependent ones can be solved for."""
 _ARRIVED = 2e-14
 """A distance to a constraint that is this share of the point's size is rounding."""
+_MET = 1e-7
+"""The share of its usual size that a constraint's value may keep at such a distance."""
+_STRICT_ITERATIONS = 4
+"""Steps aim a hair inside an inequality. For so long a point must get there, which two opposite ones do not allow."""
 _ITERATIONS = 16
 """Far from a quadric each step halves the distance, and near it a few steps are enough."""
 _FAR = 1e6
@@ -68,38 +72,46 @@ def _careful_step(normals: Array, distances: Array, is_equality: Array, rooms: A
     return None if found is None else found[0]
 
 
-def _restore(system: System, points: Array, signs: Array, held: Array, moves: Array, careful: bool) -> Array:
-    """Move `points` in place, and say which have arrived."""
-    levels = system.levels(points, signs)
-    arrived = np.where(held, levels == 0, (levels <= 0) | system.is_switch).all(axis=1)
-    rows = np.flatnonzero(~arrived)
-    for _ in range(_ITERATIONS):
+def _steps(system: System, here: Array, normals: Array, distances: Array, wanted: Array, careful: bool) -> Array:
+    rooms, used, general = system.rooms(here) / system.units, wanted.any(axis=0), ~system.is_switch
+    steps = _joint_steps((normals * wanted[..., None])[:, used], np.where(wanted, distances, 0)[:, used], rooms)
+    for row in range(len(here) * careful):
+        step = _careful_step(normals[row, general], distances[row, general], system.is_equality[general], rooms[row])
+        steps[row] = steps[row] if step is None else step
+    # Where a gradient all but vanishes, Newton's step is endless.
+    longest = system.geometry.reach(here) * (_FAR if system.box else 1)
+    return steps * np.minimum(1, longest / (np.linalg.norm(steps, axis=1) + TINY))[:, None] * system.units
+
+
+def _restore(system: System, points: Array, signs: Array | None, held: Array, moves: Array, careful: bool) -> Array:
+    """Move `points` in place, and say which have arrived. Without `signs`, each is on whatever piece it has got to."""
+
+    def pieces(rows: Array) -> Array:
+        return system.kinks.signs(points[rows]) if signs is None else signs[rows]
+
+    rows, is_inequality = np.arange(len(points)), ~system.is_equality & ~system.is_switch
+    levels = system.levels(points, pieces(rows))
+    is_met = np.where(held, np.abs(levels) <= _ARRIVED * system.row_sizes, True) & ((levels <= 0) | ~is_inequality)
+    arrived = is_met.all(axis=1)
+    rows = rows[~arrived]
+    for iteration in range(_ITERATIONS):
         if not rows.size:
             break
-        here, jet = points[rows], system.jet(points[rows], signs[rows], order=1, first=2)
+        here, jet = points[rows], system.jet(points[rows], pieces(rows), order=1, first=2)
         _, distances, lengths = unit_normals(jet.gradients * system.units, jet.values)
-        sizes = 1 + np.abs(here / system.units if system.box else here).max(axis=1)
-        wanted = held[rows] | (~(distances <= 0) & ~system.is_switch)
-        distances = np.where(wanted, distances, 0) if not careful else distances
-        misses = np.where(wanted, np.abs(distances), 0).max(axis=1)
-        arrived[rows] = misses <= _ARRIVED * sizes
+        noise = _ARRIVED * (1 + np.abs(here / system.units).max(axis=1, keepdims=True) if system.box else 1)
+        is_outside = ~(distances <= 0) & is_inequality
+        wanted = held[rows] | is_outside
+        # Beside a pole the distance is short whatever the value, so both must be small.
+        is_met = (np.abs(distances) <= noise) & (np.abs(jet.values) <= _MET * system.row_sizes)
+        arrived[rows] = (~wanted | (is_met & ~(is_outside & (iteration < _STRICT_ITERATIONS)))).all(axis=1)
         normals = jet.gradients * (system.units * moves[rows])[:, None] / lengths[..., None]
-        going = ~arrived[rows] & np.isfinite(misses + normals.sum(axis=(1, 2)))
-        rows, here, normals, distances, wanted = (each[going] for each in (rows, here, normals, distances, wanted))
-        if not rows.size:
-            break
-        rooms, used = system.rooms(here) / system.units, wanted.any(axis=0)
-        steps = _joint_steps((normals * wanted[..., None])[:, used], (distances * wanted)[:, used], rooms)
-        for row in range(len(rows) * careful):
-            general = ~system.is_switch
-            step = _careful_step(
-                normals[row, general], distances[row, general], system.is_equality[general], rooms[row]
-            )
-            steps[row] = steps[row] if step is None else step
-        # Where a gradient all but vanishes, Newton's step is endless.
-        longest = system.geometry.reach(here) * (_FAR if system.box else 1)
-        steps *= np.minimum(1, longest / (np.linalg.norm(steps, axis=1) + TINY))[:, None]
-        points[rows] = system.move(here, jet.basis[going], steps * system.units)
+        distances = distances + noise / 4 * is_inequality
+        going = ~arrived[rows] & np.isfinite(np.where(wanted, distances, 0).sum(axis=1) + normals.sum(axis=(1, 2)))
+        rows = rows[going]
+        if rows.size:
+            steps = _steps(system, here[going], normals[going], distances[going], wanted[going], careful)
+            points[rows] = system.move(here[going], jet.basis[going], steps)
     return arrived
 
 
@@ -119,11 +131,11 @@ def restore(
     points, count, size = system.clip(points).copy(), len(points), system.geometry.dimension
     if not (count and (system.general or (held is not None and held.any()))):
         return points, np.ones(count, bool)
-    signs = np.broadcast_to(system.kinks.signs(points) if signs is None else signs, (count, len(system.kinks)))
+    signs = None if signs is None else np.broadcast_to(signs, (count, len(system.kinks)))
     held = np.broadcast_to(system.is_equality | (False if held is None else held), (count, len(system.is_equality)))
     moves = np.broadcast_to(~(system.is_constant | (False if fixed is None else fixed)), (count, size))
     arrived = [
-        _restore(system, points[batch], signs[batch], held[batch], moves[batch], careful)
+        _restore(system, points[batch], None if signs is None else signs[batch], held[batch], moves[batch], careful)
         for batch in system.batches(count)
     ]
     return points, np.concatenate(arrived)

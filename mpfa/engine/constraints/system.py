@@ -12,6 +12,7 @@ from mpfa.engine.model.box import Box
 from mpfa.engine.model.constraints import Constraint, Equality, Inequality
 from mpfa.engine.model.objective import Pointwise
 from mpfa.engine.model.problem import Problem
+from mpfa.errors import InputError
 from mpfa.geometry.base import DIFFERENCE_STEP
 from mpfa.geometry.euclidean import Euclidean
 
@@ -19,7 +20,7 @@ STEEP_INSET = 1e-9
 """In units. This close to a bound with an infinite slope, a variable has reached it."""
 
 _SAMPLES = 64
-"""Random points by which switches are told apart."""
+"""Random points by which switches are told apart, and rows are sized."""
 _STEEPER = 1.5
 """A slope that grows by this factor over the last 1e-9 before a bound is infinite there, if only as a logarithm is."""
 _SHARE_OF_ROOM = 1e-4
@@ -79,8 +80,9 @@ class System:
             geometry = Box(geometry, problem.constraints.lower, problem.constraints.upper)
         self.geometry = geometry
         self.box = geometry if isinstance(geometry, Box) else None
-        self.general = general or problem.constraints.general + ([] if self.box else _bounds_as_rows(problem))
         self._samples = geometry.random_points(np.random.default_rng(0), _SAMPLES)
+        given = general or problem.constraints.general + ([] if self.box else _bounds_as_rows(problem))
+        self.general = [each for each in given if self._says_something(each)]
         self.functions = [*problem.objectives, *(each.function for each in self.general)]
         self.kinks = Kinks(self.functions, self._samples)
         self.is_equality = np.array([each.is_equality for each in self.general] + [False] * len(self.kinks), bool)
@@ -89,6 +91,21 @@ class System:
         self.is_constant = widths == 0
         self.units = np.where(self.is_constant, 1, np.minimum(widths, 1))
         """For each coordinate, a length that is not large."""
+
+    def _says_something(self, constraint: Constraint) -> bool:
+        """One that is zero everywhere, as |x|^2 - 1 is on the sphere, has only rounding for a gradient."""
+        if not np.abs(constraint.function.value(self._samples)).max() < ROUNDING:
+            return True
+        if constraint.is_equality:
+            raise InputError(f"The equality '{constraint.text}' is dependent: every point meets it already. Remove it.")
+        return False
+
+    @cached_property
+    def row_sizes(self) -> Array:
+        """A size that each row's value seldom falls below at random points."""
+        sizes = np.abs(self.levels(self._samples, self.kinks.signs(self._samples)))
+        sizes = np.sort(np.where(sizes > 0, sizes, np.nan), axis=0)[_SAMPLES // 8]
+        return np.where(np.isfinite(sizes), sizes, 1)
 
     def only(self, rows: list[int]) -> "System":
         """The same system with only these of the general constraints."""

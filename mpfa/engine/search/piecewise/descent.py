@@ -25,6 +25,8 @@ _ON_LIMIT = 1e-10
 """A point this close to a limit, in the lengths of a step, is on it."""
 _LEAST_DAMPING, _LEAST_EIGENVALUE = 1e-5, 1e-12
 """Shares of the gradient and of the scaled Hessian, which keep a model with no curvature well conditioned."""
+_NO_DAMPING = 1e-200
+"""Stands for zero, and leaves a square that does not overflow."""
 _TOWARDS_STEEP, _BESIDE_STEEP = 0.98, 1e-6
 """Newton's method leaves an infinite slope only slowly. A step goes this share of the way to one, until this close."""
 _SIDES_TRIED = 4
@@ -77,7 +79,7 @@ def _convex_model(gradient: Array, hessian: Array, normals: Array, bends: Array,
         along = np.eye(size) - across
         hessian = along @ hessian @ along + across * (whole / reach + np.abs(hessian).max(axis=(1, 2)))[:, None, None]
     # The damping keeps a step within reach, and vanishes with the slope, so that convergence stays quadratic.
-    dampings = np.where(is_held, np.abs(rest), 0) + damping[:, None] + ROUNDING * _ROUNDING
+    dampings = np.where(is_held, np.abs(rest), 0) + damping[:, None] + _NO_DAMPING
     broken = ~np.isfinite(hessian.sum(axis=(1, 2)) + dampings.sum(axis=1))
     hessian[broken], dampings[broken] = 0, 1
     return _inverse_root(hessian, dampings), broken
