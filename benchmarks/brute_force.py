@@ -11,7 +11,7 @@ import mpfa
 from mpfa.arrays import Array
 
 
-def _nondominated(values: Array) -> Array:
+def nondominated(values: Array) -> Array:
     order = np.lexsort(values.T[::-1])
     second = values[order, 1]
     return order[second < np.minimum.accumulate(np.append(np.inf, second[:-1]))]
@@ -25,7 +25,7 @@ def brute_force_front(objectives: Callable[[Array], Array], variables: int, *, o
     for radius in np.geomspace(0.1, 1e-4, 16):
         fresh = fresh / np.linalg.norm(fresh, axis=1, keepdims=True) if on_sphere else fresh
         points, values = np.vstack([points, fresh]), np.vstack([values, objectives(fresh)])
-        kept = _nondominated(values)
+        kept = nondominated(values)
         points, values = points[kept], values[kept]
         # Parents are spread along the front, and favour the edges of sparse places, so that its ends sharpen too.
         steps = np.linalg.norm(np.diff(values, axis=0) / (np.ptp(values, axis=0) + 1e-300), axis=1).clip(max=0.02)
@@ -49,7 +49,7 @@ def mismatch(samples: Array, truth: Array) -> Mismatch:
     scales = np.ptp(np.vstack([samples, truth]), axis=0)
     scales = np.where(scales > 1e-6, scales, 1.0)
     samples, truth = samples / scales, truth / scales
-    kept = _nondominated(np.vstack([truth, samples]))
+    kept = nondominated(np.vstack([truth, samples]))
     truth = truth[kept[kept < len(truth)]]
     if not len(truth):
         return Mismatch(0.0, 0.0)

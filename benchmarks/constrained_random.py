@@ -8,19 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 import mpfa
-from benchmarks.brute_force import _nondominated as nondominated
+from benchmarks.brute_force import nondominated
 from benchmarks.constrained_textbook import judge
 from mpfa.arrays import Array
 
 
-class RandomProblem(NamedTuple):
+class Drawable(NamedTuple):
     problem: mpfa.Problem
     draw: Callable[[Array], Array]
     """Takes points of [-1, 1]^k onto the manifold, and onto the equality if there is one."""
     freedom: int
 
 
-def random_problem(seed: int) -> RandomProblem:
+def random_problem(seed: int) -> Drawable:
     """Two full quadratics or cubics in 2 to 4 variables of [-1, 1], under up to three linear or quadratic inequalities.
 
     The seeds take turns at five kinds: these alone (twice), with a kink in each objective, with an equality, and on the
@@ -55,10 +55,10 @@ def random_problem(seed: int) -> RandomProblem:
         text = polynomial(generator.integers(1, 3))
         limits.append(f"{text} <= {at(text, inside)[0] + generator.uniform(0.2, 1):.2f}")
     manifold = f"{'sphere' if kind == 4 else 'euclidean'}:{size}"
-    return RandomProblem(mpfa.formula_problem(*objectives, manifold, where="; ".join(limits)), draw, freedom)
+    return Drawable(mpfa.formula_problem(*objectives, manifold, where="; ".join(limits)), draw, freedom)
 
 
-def brute_force_within(drawn: RandomProblem, count: int = 100_000) -> Array:
+def brute_force_within(drawn: Drawable, count: int = 100_000) -> Array:
     """From values alone: the non-dominated of many feasible random points, then of ever closer neighbours of those."""
     problem, generator = drawn.problem, np.random.default_rng(1)
     free, values = np.empty((0, drawn.freedom)), np.empty((0, 2))
@@ -87,9 +87,7 @@ def main(count: int = 100, first_seed: int = 0) -> None:
         if is_flagged or not verdict.is_right:
             failures.append(f"- Seed {seed}: {verdict}. {front.notes}")
     table = np.array(rows)
-    print(
-        "| Problems | Right | Say incomplete | With gaps | Worst miss | Worst domination | Worst violation | Median time |"
-    )
+    print("| Problems | Right | Say incomplete | With gaps | Missed by | Dominated by | Violation | Median time |")
     counts = " | ".join(f"{total:.0f}" for total in table[:, :3].sum(axis=0))
     worst = " | ".join(f"{figure:.1e}" for figure in table[:, 3:6].max(axis=0))
     print(

@@ -31,18 +31,18 @@ class Verdict(NamedTuple):
         return self.missed <= RIGHT and self.dominated <= RIGHT and self.violation <= FEASIBLE
 
 
-def judge(front: mpfa.Front, attained: Array) -> Verdict:
-    assert front.problem is not None
-    points = front.sample(SAMPLES).points
+def distances(values: Array, attained: Array) -> tuple[float, float]:
+    """A verdict's `missed` and `dominated`. An objective that does not vary is left unscaled."""
     ranges = np.ptp(attained, axis=0)
-    behind = (front.problem.values(points)[:, None] - attained) / np.where(ranges > 1e-6, ranges, 1)
-    first, second = behind[..., 0], behind[..., 1]
-    missed, dominated = np.maximum(first, second).min(axis=0).max(), np.minimum(first, second).max()
-    return Verdict(
-        float(np.maximum(missed, 0)),
-        float(np.maximum(dominated, 0)),
-        float(front.problem.constraints.violation(points).max()),
-    )
+    first, second = ((values[:, None] - attained) / np.where(ranges > 1e-6, ranges, 1)).T
+    missed, dominated = np.maximum(first, second).min(axis=1).max(), np.minimum(first, second).max()
+    return float(np.maximum(missed, 0)), float(np.maximum(dominated, 0))
+
+
+def judge(front: mpfa.Front, attained: Array) -> Verdict:
+    problem, points = front.problem, front.sample(SAMPLES).points
+    assert problem is not None
+    return Verdict(*distances(problem.values(points), attained), float(problem.constraints.violation(points).max()))
 
 
 def textbook_problem(name: str) -> mpfa.Problem:

@@ -1,0 +1,85 @@
+"""The gallery's bounded problems beside pymoo's NSGA-II, in time and in distance to the true front."""
+
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem as PymooProblem
+from pymoo.optimize import minimize
+
+import mpfa
+from benchmarks.brute_force import nondominated
+from benchmarks.constrained_random import Drawable, brute_force_within
+from benchmarks.constrained_textbook import distances
+from mpfa.arrays import Array
+from mpfa.problems import CATALOGUE
+
+POPULATION, GENERATIONS = 100, 250
+"""As in Deb, Pratap, Agarwal and Meyarivan (2002), where NSGA-II was run on most of these problems."""
+
+
+def drawable(problem: mpfa.Problem) -> Drawable:
+    """The box, or for a budget that must add up to 1 the shares of a box, which spares the peer an equality."""
+    lower, upper = problem.constraints.lower, problem.constraints.upper
+    if any(each.is_equality for each in problem.constraints.general):
+        return Drawable(problem, lambda free: (free + 1) / (free + 1).sum(axis=1, keepdims=True), len(lower))
+    return Drawable(problem, lambda free: lower + (upper - lower) * (free + 1) / 2, len(lower))
+
+
+def true_front(name: str, drawn: Drawable) -> Array:
+    """A ZDT front is where all variables but the first are 0. The others come from brute force."""
+    if not name.startswith("zdt"):
+        return brute_force_within(drawn)
+    values = drawn.problem.values(np.outer(np.linspace(0, 1, 2000) ** 2, np.eye(drawn.freedom)[0]))
+    return values[nondominated(values)]
+
+
+def ours(drawn: Drawable) -> Array:
+    return drawn.problem.values(mpfa.trace(drawn.problem).sample(1000).points)
+
+
+def nsga2(drawn: Drawable) -> Array:
+    """The peer evaluates whole generations with our own compiled formulas."""
+    problem = drawn.problem
+    inequalities = [each.function for each in problem.constraints.general if not each.is_equality]
+
+    class Peer(PymooProblem):
+        def _evaluate(self, free: Array, out: dict[str, Array], *_: object, **__: object) -> None:
+            points = drawn.draw(free)
+            out["F"] = problem.values(points)
+            if inequalities:
+                out["G"] = np.column_stack([function.value(points) for function in inequalities])
+
+    peer = Peer(n_var=drawn.freedom, n_obj=2, n_ieq_constr=len(inequalities), xl=-1.0, xu=1.0)
+    return minimize(peer, NSGA2(pop_size=POPULATION), ("n_gen", GENERATIONS), seed=0).F
+
+
+def _run(method: Callable[[Drawable], Array], drawn: Drawable, repeats: int) -> tuple[float, Array]:
+    """The least processor time over the repeats, and the objectives that were found."""
+    seconds = []
+    for _ in range(repeats):
+        started = time.process_time()
+        values = method(drawn)
+        seconds.append(time.process_time() - started)
+    return min(seconds), values
+
+
+def main(*names: str) -> None:
+    print("| Problem | MPFA | NSGA-II | Times faster | Missed by | NSGA-II's | Dominated by | NSGA-II's |")
+    print("|---" * 8 + "|")
+    for name in names or CATALOGUE:
+        problem = mpfa.get_problem(name)
+        if not problem.constraints.has_bounds:
+            continue
+        drawn = drawable(problem)
+        truth = true_front(name, drawn)
+        (quick, found), (slow, evolved) = _run(ours, drawn, 3), _run(nsga2, drawn, 2)
+        pairs = zip(distances(found, truth), distances(evolved, truth), strict=True)
+        figures = " | ".join(f"{figure:.1e}" for pair in pairs for figure in pair)
+        print(f"| {name} | {1000 * quick:.0f} ms | {1000 * slow:.0f} ms | {slow / quick:.1f} | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
