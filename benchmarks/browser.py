@@ -114,6 +114,7 @@ def main() -> None:
             args=["--disable-background-networking", "--enable-unsafe-swiftshader"],
         )
         page = browser.new_page(viewport={"width": 1440, "height": 900})
+        page.set_default_timeout(120_000)  # Without a graphics card, the first 3D chart is slow on a busy machine.
         visit(page, server.url)
         first_visit, drags = page.evaluate(_TRANSFERRED), []
         for address in (f"{server.url}/?v=1&problem={problem}&n=50" for problem in PROBLEMS):
