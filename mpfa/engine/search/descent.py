@@ -14,9 +14,9 @@ RUNAWAY = 1e12
 TOLERANCE, ITERATIONS = 1e-11, 200
 """By default a descent goes on to rounding, and has time to cross a flat valley."""
 
-_ARMIJO = 1e-4
+ARMIJO = 1e-4
 """The customary share of the predicted decrease that a step must deliver."""
-_BACKTRACK = 0.3
+BACKTRACK = 0.3
 """A refused step is cut to this share. Each try costs a whole linearisation, so it is cut by more than half."""
 _ROUNDING = 1e-15
 """A few units of the last place. In a scalarisation of size 1, a change or a gradient this small is rounding."""
@@ -77,7 +77,7 @@ def _is_moving(current: Descent, shares: Array, tolerance: float) -> Array:
 def _is_better(trial: Descent, current: Descent, rows: Array, shares: Array) -> Array:
     """Armijo's condition, for trials that went these shares of the steps at `rows`."""
     fall, rounding = current.merits[rows] - trial.merits, current.rounding[rows]
-    falls_enough = fall > np.maximum(_ARMIJO * (shares * current.decreases[rows]), rounding)
+    falls_enough = fall > np.maximum(ARMIJO * (shares * current.decreases[rows]), rounding)
     is_flatter = trial.gradient_norms < _GRADIENT_PROGRESS * current.gradient_norms[rows]
     is_finite = np.isfinite(trial.merits + trial.rounding + trial.step_lengths + trial.decreases)
     return (falls_enough | ((np.abs(fall) <= rounding) & is_flatter)) & is_finite
@@ -113,6 +113,6 @@ def descend(
         for column, tried in zip(current, trial if better.all() else trial.take(better), strict=True):
             column[taken] = tried
         # A refused step that promises no more than rounding cannot be helped by shortening it.
-        shares[rows] *= np.where(current.decreases[rows] > current.rounding[rows], _BACKTRACK, 0.0)
+        shares[rows] *= np.where(current.decreases[rows] > current.rounding[rows], BACKTRACK, 0.0)
         shares[taken] = 1
     return current

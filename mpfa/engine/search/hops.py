@@ -11,9 +11,13 @@ _BEYOND_ENDS = 0.15
 _TOURNAMENT = 16
 """Every other fresh start is the best of this many random points. The rest reach basins whose slopes look poor."""
 _SHORTEST_HOP = 0.05
-"""A hop's share of the way to its partner is log-uniform from this to 1, since the basins' size is not known."""
+"""The basins' size is not known, so hops go a log-uniform share of the way: from twice this, to all of it."""
+_LOCAL_SHARES = (1.0, 1.0, 1.0, 0.3, -0.3, -1.0)
+"""Local hops mostly take their partner's coordinates over. Some go the other way, to basins further out."""
 _FEW_COORDINATES = 1.5
 """Half of the hops change about this many coordinates, which finds the neighbours in a nearly separable problem."""
+_LONGEST = 2.0
+"""Times the manifold's reach. A longer hop is no better than a fresh start, and may overflow."""
 _DRIFT = 0.1
 """A hop aims about this far along the front from where it set out."""
 
@@ -41,27 +45,28 @@ def fresh_starts(search: Search, count: int) -> tuple[Array, Array]:
 
 
 def moved(search: Search, points: Array, vectors: Array) -> Array:
-    """Feasible points, or nan, that these ambient vectors lead to, at most the manifold's reach away."""
+    """Feasible points, or nan, that these ambient vectors lead to, or lead towards if they are very long."""
     geometry = search.problem.geometry
     tangents = geometry.project(points, vectors)
     lengths = np.sqrt(geometry.pair(points, tangents[:, None], tangents[:, None])[:, 0, 0])
-    shares = np.minimum(1, geometry.reach(points) / (lengths + TINY))
+    shares = np.minimum(1, _LONGEST * geometry.reach(points) / (lengths + TINY))
     return search.solvers.feasible(geometry.exp(points, shares[:, None] * tangents))
 
 
 def hops(search: Search, parents: Array, count: int) -> tuple[Array, Array]:
-    """Basin hopping: move some coordinates of a good point towards those of another, or of a random point."""
+    """Basin hopping: move a good point, or a few of its coordinates, towards or away from another or a random one."""
     generator, size = search.generator, parents.shape[1]
     points = parents[generator.integers(len(parents), size=count)]
-    strangers = search.solvers.random_points(generator, count)
-    partners = np.concatenate([strangers, generator.permutation(points)[: count // 2]])
+    partners = np.concatenate([search.solvers.random_points(generator, count), generator.permutation(points)])
     ways = partners[generator.integers(len(partners), size=count)] - points
-    is_local = np.arange(count) % 2 == 0
-    changes = generator.random((count, size)) < np.where(is_local, (_FEW_COORDINATES - 1) / size, 1)[:, None]
-    changes[np.arange(count), generator.integers(size, size=count)] = True
-    shares = np.minimum(1, 2 * _SHORTEST_HOP ** generator.random(count)) * np.where(
-        is_local, generator.choice([-1, 1, 1], count), 1
-    )
+    shares = np.minimum(1, 2 * _SHORTEST_HOP ** generator.random(count))
+    # The local hops change one coordinate, and by chance others. One that differs more is likelier.
+    local = np.flatnonzero(np.arange(count) % 2 == 0)
+    changes = generator.random((len(local), size)) < (_FEW_COORDINATES - 1) / size
+    certain = (np.abs(ways[local]) * generator.exponential(size=changes.shape)).argmax(axis=1)
+    changes[np.arange(len(local)), certain] = True
+    ways[local] *= changes
+    shares[local] = generator.choice(_LOCAL_SHARES, len(local))
     along, _ = search.scaling.rotated(search.problem.values(points))
     targets = _targets(search, along + _DRIFT * generator.standard_normal(count))
-    return moved(search, points, shares[:, None] * changes * ways), targets
+    return moved(search, points, shares[:, None] * ways), targets

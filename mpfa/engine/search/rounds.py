@@ -7,17 +7,23 @@ basins have been seen, and the more dimensions they have to hide in. With one ba
 import numpy as np
 
 from mpfa.arrays import Array
+from mpfa.engine.model.scaling import QUARTER_TURN
+from mpfa.engine.search import quasi_newton
+from mpfa.engine.search.cloud import Cloud
 from mpfa.engine.search.hops import fresh_starts, hops
+from mpfa.engine.search.scalarization import SmoothChebyshev
 from mpfa.engine.search.stages import BROAD, CLEAR_LEAD, from_points_ahead
 from mpfa.engine.search.state import Search
 
 UNSETTLED = (
     "The front may be incomplete: the objectives have many local minima, and the search had to stop while new ones "
-    "were still turning up. Another seed gives a second opinion."
+    "could still turn up. Another seed gives a second opinion."
 )
 
 _RUN_PER_BASIN = 4
 """Descents without news, for each basin and dimension."""
+_RUN_SHARE = 1 / 3
+"""The run is also at least this share of all descents: where news has been slow to dry up, more may follow."""
 _MOST_BASINS, _MOST_DIMENSIONS = 30, 12
 """Beyond these the run grows no longer. It is then the news that keeps a search going."""
 _ENDLESS = 2
@@ -34,6 +40,8 @@ _LEFT_BEHIND = 0.06
 """Among so many branches, each is followed only while it is this close to the front."""
 _SMALLEST_ROUND, _LARGEST_ROUND = 16, 256
 """A batch must be large enough to repay its overhead, and small enough for hops to build on the last one's finds."""
+_WITHOUT_HESSIANS = 4
+"""This many descents that need no Hessian cost about as much as one of Newton's."""
 _PARENTS = 256
 """Hops set out from the front, and from this many of the best landings."""
 _OUT_OF_SCALE = 100.0
@@ -62,25 +70,34 @@ class _Rounds:
         return np.where(lags < -CLEAR_LEAD * envelope.tie, lags, lags + _PAST_AN_END * excess)
 
     def _parents(self) -> Array:
-        """Landings near the front, one for each distinct pair of values, and points of each stretch."""
+        """Points of each stretch, repeated to make up half, and distinct landings near the front."""
         _, distinct = np.unique((self.search.scaling(self.best.values) / _NEAR).round(), axis=0, return_index=True)
         self.best = self.best.take(distinct)
         self.best = self.best.take(np.argsort(self._distances(self.best.values))[:_PARENTS])
-        is_near = self._distances(self.best.values) < _LEFT_BEHIND
-        return np.concatenate([self.best.points[is_near], self.search.on_front([0, 0.5, 1])[:, :-1]])
+        near = self.best.points[self._distances(self.best.values) < _LEFT_BEHIND]
+        front = self.search.on_front([0, 0.5, 1])[:, :-1]
+        return np.concatenate([near, np.tile(front, (1 + len(near) // len(front), 1))])
+
+    def _land(self, starts: Array, targets: Array) -> tuple[Cloud, Array]:
+        search = self.search
+        if not quasi_newton.suits(search.problem):
+            return search.land(starts, targets, BROAD)
+        aim = SmoothChebyshev(targets, search.scaling.ranges, BROAD)
+        found = Cloud(*quasi_newton.quasi_newton(search.problem, aim, starts, search.solvers.tally))
+        return found, aim.angles(found.values)
 
     def play(self, count: int) -> bool:
-        """One round. Says whether it brought news: a new branch near the front, or a seed with no room to follow it."""
+        """One round. Says whether it brought news: a new branch near the front."""
         search, envelope = self.search, self.search.envelope
         parts = fresh_starts(search, count // 2), hops(search, self._parents(), count - count // 2)
         starts, targets = map(np.concatenate, zip(*parts, strict=True))
         usable = np.isfinite(starts).all(axis=1)
         if not usable.any():
             return False
-        seeds, angles = search.land(starts[usable], targets[usable], BROAD)
+        seeds, angles = self._land(starts[usable], targets[usable])
         is_finite = np.isfinite(seeds.values).all(axis=1)
         seeds, angles = seeds.take(is_finite), angles[is_finite]
-        for index, at_limit in enumerate([angles == 0, angles == np.pi / 2]):
+        for index, at_limit in enumerate([angles == 0, angles == QUARTER_TURN]):
             self.minima[index] = np.append(self.minima[index], search.scaling(seeds.values[at_limit])[:, index])
         self.best = seeds.joined(self.best)
         is_near, known = self._distances(seeds.values) < _NEAR, len(envelope.branches)
@@ -96,18 +113,15 @@ def until_settled(search: Search) -> None:
         return
     search.most_branches += budget.further_branches
     search.branch_lag = min(search.branch_lag, _LEFT_BEHIND)
+    allowed = budget.further_descents * (_WITHOUT_HESSIANS if quasi_newton.suits(search.problem) else 1)
     spent = run = 0
-    while (lacking := rounds.run_needed() - run) > 0:
-        if spent >= budget.further_descents or not search.has_room:
+    while (lacking := max(rounds.run_needed(), int(_RUN_SHARE * spent)) - run) > 0:
+        is_out_of_scale = search.scaling(search.attained.values).min() < -_OUT_OF_SCALE
+        if spent >= allowed or not search.has_room or is_out_of_scale:
             search.notes.append(UNSETTLED)
             break
         search.report(f"Looking for further pieces of the front, {spent:,} tries")
-        count = min(
-            max(lacking, _SMALLEST_ROUND), _LARGEST_ROUND, max(budget.further_descents - spent, _SMALLEST_ROUND)
-        )
+        count = max(min(lacking, allowed - spent, _LARGEST_ROUND), _SMALLEST_ROUND)
         run = 0 if rounds.play(count) else run + count
         spent += count
-        if search.scaling(search.attained.values).min() < -_OUT_OF_SCALE:
-            search.notes.append(UNSETTLED)
-            break
     from_points_ahead(search)

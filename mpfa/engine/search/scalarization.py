@@ -6,6 +6,10 @@ from typing import Protocol
 import numpy as np
 
 from mpfa.arrays import Array
+from mpfa.engine.model.scaling import QUARTER_TURN
+
+_ON_LIMIT = 1e-6
+"""An angle this close to a weight limit is what the smoothing leaves of it."""
 
 
 class Scalarization(Protocol):
@@ -44,3 +48,9 @@ class SmoothChebyshev:
         shares = np.exp(raised - total)
         rank_one = np.sqrt(sharpness * shares.prod(axis=1, keepdims=True)) * [1, -1]
         return (total / sharpness)[:, 0], shares / self.ranges, rank_one / self.ranges
+
+    def angles(self, values: Array) -> Array:
+        """The angle t at which each start's minimum is stationary: there, this function's gradient is the weights."""
+        _, weights, _ = self(values, np.arange(len(values)))
+        angles = np.arctan2(*(weights * self.ranges).T[::-1])
+        return np.where(angles < _ON_LIMIT, 0, np.where(angles > QUARTER_TURN - _ON_LIMIT, QUARTER_TURN, angles))

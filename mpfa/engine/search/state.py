@@ -8,7 +8,7 @@ import numpy as np
 from mpfa.arrays import Array, Progress
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
-from mpfa.engine.model.scaling import QUARTER_TURN, ObjectiveScaling
+from mpfa.engine.model.scaling import ObjectiveScaling
 from mpfa.engine.search.cloud import Cloud
 from mpfa.engine.search.envelope import Envelope
 from mpfa.engine.search.extremes import Extremes
@@ -101,15 +101,9 @@ class Search:
         self, starts: Array, targets: Array, sharpness: float | Array, tolerance: float = _PROBE_TOLERANCE
     ) -> tuple[Cloud, Array]:
         """Descend from each start towards its target among the objectives. Gives the seeds, and the angle of each."""
-        ranges = self.scaling.ranges
-        aim = SmoothChebyshev(targets, ranges, sharpness)
+        aim = SmoothChebyshev(targets, self.scaling.ranges, sharpness)
         found = self.solvers.descend(aim, starts, tolerance=tolerance, iterations=_PROBE_ITERATIONS)
-        # At a minimum, the scalarisation's gradient is the weights for which the point is stationary.
-        _, weights, _ = aim(found.values, np.arange(len(starts)))
-        angles = np.arctan2(weights[:, 1] * ranges[1], weights[:, 0] * ranges[0])
-        angles[angles < ZERO] = 0
-        angles[angles > QUARTER_TURN - ZERO] = QUARTER_TURN
-        return Cloud(found.points, found.values), angles
+        return Cloud(found.points, found.values), aim.angles(found.values)
 
     def probe(self, starts: Array, targets: Array, sharpness: float) -> Cloud:
         """Land from each start, and grow branches from the results."""
