@@ -39,7 +39,7 @@ def test_both_minima_of_a_rastrigin_pair_are_found(written):
     front = mpfa.trace(written(problem))
     assert front.notes == ()
     assert behind(front, problem.values(1.5 * np.tri(4, 3, -1))) < ALLOWED
-    np.testing.assert_allclose(front.sample(2).objectives, [[0, 66.75], [66.75, 0]], atol=1e-6)
+    np.testing.assert_allclose(front.sample(200).objectives[[0, -1]], [[0, 66.75], [66.75, 0]], atol=1e-6)
 
 
 @pytest.mark.slow
