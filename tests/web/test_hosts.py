@@ -5,7 +5,12 @@ import pytest
 
 from mpfa.web.serving.hosts import refuse_foreign_host
 
-FORGEABLE = {"X-Forwarded-For": "127.0.0.1", "X-Forwarded-Host": "localhost", "X-Forwarded-Proto": "https"}
+FORGEABLE = {
+    "Connection": "keep-alive",
+    "X-Forwarded-For": "127.0.0.1",
+    "X-Forwarded-Host": "localhost",
+    "X-Forwarded-Proto": "https",
+}
 
 
 def is_answered(host, listens_on="127.0.0.1", headers=(), protocol="HTTP/1.1", path="/"):
@@ -33,6 +38,9 @@ def test_classrooms_proxies_and_health_checks_need_no_setting(monkeypatch):
     assert is_answered("mpfa.test", protocol="HTTP/1.0")
     assert is_answered("mpfa.test", headers={"Via": "1.1 Caddy"})
     assert is_answered("mpfa.test", headers={**FORGEABLE, "Sec-Fetch-Site": "none"})
+    for connection in ({}, {"Connection": "close"}, {"Connection": "Keep-Alive"}):
+        assert is_answered("mpfa.test", headers={"X-Forwarded-For": "192.0.2.7", **connection})
+        assert not is_answered("mpfa.test", headers=connection)
     assert is_answered("mpfa.test", path="/healthz")
     monkeypatch.setenv("MPFA_URL_PREFIX", "/mpfa")
     assert is_answered("mpfa.test")

@@ -16,6 +16,8 @@ from mpfa.web.serving.settings import settings
 OWN_NAMES = {"localhost", ".localhost", socket.gethostname().lower()}
 """`mpfa serve` adds the name that it was told to listen on."""
 
+_FORWARDING_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP")
+
 
 def refuse_foreign_host() -> Response | None:
     name = _host_name()
@@ -41,16 +43,17 @@ def _is_allowed(name: str) -> bool:
 def _is_proxied() -> bool:
     """By signs that a page's script cannot give, whereas it can send `X-Forwarded-For` and the like.
 
-    Browsers never speak HTTP/1.0, and let no script set `Via` or `Sec-Fetch-Site`. They send the last to a name like
-    this one only over TLS, which is a proxy's work.
+    Browsers never speak HTTP/1.0, and let no script set `Via`, `Connection` or `Sec-Fetch-Site`. They always send
+    `Connection: keep-alive`, in these very letters, which a proxy replaces or drops. They send `Sec-Fetch-Site` to a
+    name like this one only over TLS, which is a proxy's work.
     """
     headers = request.headers
-    is_forwarded = any(each in headers for each in ("Forwarded", "X-Forwarded-For", "X-Forwarded-Proto", "X-Real-IP"))
+    is_forwarded = any(each in headers for each in _FORWARDING_HEADERS)
     return (
         settings().url_prefix != "/"
         or request.environ.get("SERVER_PROTOCOL") == "HTTP/1.0"
         or "Via" in headers
-        or (is_forwarded and "Sec-Fetch-Site" in headers)
+        or (is_forwarded and ("Sec-Fetch-Site" in headers or headers.get("Connection") != "keep-alive"))
     )
 
 
