@@ -14,7 +14,7 @@ from benchmarks.brute_force import nondominated
 from benchmarks.constrained_random import Drawable, brute_force_within
 from benchmarks.constrained_textbook import distances
 from mpfa.arrays import Array
-from mpfa.problems import CATALOGUE
+from mpfa.problems import GALLERY
 
 POPULATION, GENERATIONS = 100, 250
 """As in Deb, Pratap, Agarwal and Meyarivan (2002), where NSGA-II was run on most of these problems."""
@@ -69,7 +69,7 @@ def _run(method: Callable[[Drawable], Array], drawn: Drawable, repeats: int) -> 
 def main(*names: str) -> None:
     print("| Problem | MPFA | NSGA-II | Times faster | Missed by | NSGA-II's | Dominated by | NSGA-II's |")
     print("|---" * 8 + "|")
-    for name in names or CATALOGUE:
+    for name in names or GALLERY:
         problem = mpfa.get_problem(name)
         if not problem.constraints.has_bounds:
             continue
