@@ -83,7 +83,9 @@ def _steps(system: System, here: Array, normals: Array, distances: Array, wanted
     return steps * np.minimum(1, longest / (np.linalg.norm(steps, axis=1) + TINY))[:, None] * system.units
 
 
-def _restore(system: System, points: Array, signs: Array | None, held: Array, moves: Array, careful: bool) -> Array:
+def _restore(
+    system: System, points: Array, signs: Array | None, held: Array, moves: Array, careful: bool, iterations: int
+) -> Array:
     """Move `points` in place, and say which have arrived. Without `signs`, each is on whatever piece it has got to."""
 
     def pieces(rows: Array) -> Array:
@@ -94,7 +96,7 @@ def _restore(system: System, points: Array, signs: Array | None, held: Array, mo
     is_met = np.where(held, np.abs(levels) <= _ARRIVED * system.row_sizes, True) & ((levels <= 0) | ~is_inequality)
     arrived = is_met.all(axis=1)
     rows = rows[~arrived]
-    for iteration in range(_ITERATIONS):
+    for iteration in range(iterations):
         if not rows.size:
             break
         here, jet = points[rows], system.jet(points[rows], pieces(rows), order=1, first=2)
@@ -123,6 +125,7 @@ def restore(
     fixed: Array | None = None,
     *,
     careful: bool = False,
+    iterations: int = _ITERATIONS,
 ) -> tuple[Array, Array]:
     """Points near these that meet every limit, and whether each was found.
 
@@ -135,7 +138,15 @@ def restore(
     held = np.broadcast_to(system.is_equality | (False if held is None else held), (count, len(system.is_equality)))
     moves = np.broadcast_to(~(system.is_constant | (False if fixed is None else fixed)), (count, size))
     arrived = [
-        _restore(system, points[batch], None if signs is None else signs[batch], held[batch], moves[batch], careful)
+        _restore(
+            system,
+            points[batch],
+            None if signs is None else signs[batch],
+            held[batch],
+            moves[batch],
+            careful,
+            iterations,
+        )
         for batch in system.batches(count)
     ]
     return points, np.concatenate(arrived)

@@ -19,6 +19,7 @@ from mpfa.geometry.euclidean import Euclidean
 STEEP_INSET = 1e-9
 """In units. This close to a bound with an infinite slope, a variable has reached it."""
 
+_INWARD = np.array([[1.0], [-1.0]])
 _SAMPLES = 64
 """Random points by which switches are told apart, and rows are sized."""
 _STEEPER = 1.5
@@ -115,7 +116,7 @@ class System:
         """The distances to the lower and the upper bounds, as (batch, 2, dimension)."""
         if not self.box:
             return np.full((len(points), 2, self.geometry.dimension), np.inf)
-        return np.stack([points - self.box.lower, self.box.upper - points], axis=1)
+        return (points[:, None] - self.box.bounds) * _INWARD
 
     def clip(self, points: Array) -> Array:
         return self.box.clip(points) if self.box else points
@@ -131,9 +132,9 @@ class System:
             return self._jet(points, signs, order=1, first=2).values
         return np.array([function.value(points) for function in self.functions[2:]]).reshape(-1, len(points)).T
 
-    def batches(self, count: int) -> list[slice]:
-        """Of points whose jets fit in the cache."""
-        return batches(max(count, 1), (2 + len(self.is_equality)) * self.geometry.dimension**2)
+    def batches(self, count: int, together: int = 1) -> list[slice]:
+        """Of points whose jets fit in the cache, or in `together` times that."""
+        return batches(max(count, 1), (2 + len(self.is_equality)) * self.geometry.dimension**2 // together + 1)
 
     def _differenced(self, function: Pointwise, points: Array) -> Array:
         """Hessians from gradients within the box."""
@@ -192,7 +193,7 @@ class System:
             return self._jet(points, signs, order, first)
         inside = self.box.inside(points, inset * self.units if inset else None)
         jet, offsets = self._jet(inside, signs, order, first), points - inside
-        if (np.abs(offsets) <= ROUNDING * (self.units + np.abs(points))).all():
+        if (np.abs(offsets) <= self.box.nudge).all():
             return jet
         changes = (jet.hessians @ offsets[:, None, :, None])[..., 0]
         values = jet.values + np.vecdot(jet.gradients + changes / 2, offsets[:, None])
@@ -206,7 +207,7 @@ class System:
         steep = np.zeros((2, self.geometry.dimension), bool)
         if not self.box:
             return steep
-        bounds = np.array([self.box.lower, self.box.upper])
+        bounds = self.box.bounds
         sides, variables = np.nonzero(np.isfinite(bounds) & ~self.is_constant)
         if not sides.size:
             return steep

@@ -23,13 +23,18 @@ class Box(Euclidean):
     def __init__(self, flat: Geometry, lower: Array, upper: Array, units: Array | None = None) -> None:
         super().__init__(flat.manifold, flat.shape)
         self.lower, self.upper = lower, upper
+        self.bounds = np.array([lower, upper])
         self.widths = upper - lower
         self.units = np.ones(self.size) if units is None else units
         self._metric = self.units**-2.0
         nudges = np.maximum(
-            _NUDGE_FROM_ZERO, _NUDGE_PLACES * np.spacing(np.abs(np.nan_to_num([lower, upper], posinf=0, neginf=0)))
+            _NUDGE_FROM_ZERO, _NUDGE_PLACES * np.spacing(np.abs(np.nan_to_num(self.bounds, posinf=0, neginf=0)))
         )
         self._nudges = np.minimum(nudges, self.widths / 2)
+        self.nudge = 2 * self._nudges.max(axis=0)
+        """More than `inside` moves a point that is on a bound."""
+        self._clear = self.lower + self._nudges[0], self.upper - self._nudges[1]
+        self._axes = np.eye(self.size)[None]
 
     def fitted(self, points: Array) -> "Box":
         """The same box, with units that suit a curve through these points."""
@@ -42,8 +47,14 @@ class Box(Euclidean):
 
     def inside(self, points: Array, insets: Array | None = None) -> Array:
         """The nearest points that are clear of the bounds: by `insets`, or by next to nothing."""
-        below, above = self._nudges if insets is None else np.maximum(self._nudges, insets)
-        return np.minimum(np.maximum(points, self.lower + below), self.upper - above)
+        lowest, highest = self._clear
+        if insets is not None:
+            insets = np.minimum(insets, self.widths / 2)
+            lowest, highest = np.maximum(lowest, self.lower + insets), np.minimum(highest, self.upper - insets)
+        return np.minimum(np.maximum(points, lowest), highest)
+
+    def basis(self, points: Array) -> Array:
+        return self._axes if len(points) == 1 else super().basis(points)
 
     def inner(self, point: Array, left: Array, right: Array) -> Array:
         return np.vecdot(left * self._metric, right)

@@ -39,7 +39,7 @@ def _pressed(gradient: Array, normals: Array, equalities: Array) -> Array:
         return np.zeros(len(normals), bool)
 
 
-def active_sets(system: System, points: Array, weights: Array) -> list[ActiveSet]:
+def active_sets(system: System, points: Array, weights: Array) -> list[ActiveSet | None]:
     """The limits that each point lies on and is pressed against. A kink can press from either side."""
     signs, size = system.kinks.signs(points), system.geometry.dimension
     jet = system.jet(points, signs, order=1)
@@ -59,7 +59,9 @@ def active_sets(system: System, points: Array, weights: Array) -> list[ActiveSet
             equalities = np.concatenate([normals[row, system.is_equality], axes[system.is_constant]])
             pressed = _pressed(gradients[row], np.concatenate([outward[limits], -outward[kinks]]), equalities)
             limits = np.concatenate([limits, kinks])[pressed]
-        found.append(ActiveSet(frozenset(limits.tolist()), tuple(signs[row].tolist())))
+        # No curve passes through a point that an infinite slope pulls away from its bound.
+        is_pulled = not set(np.flatnonzero(at_bounds[row] & system.is_steep)) <= set(limits)
+        found.append(None if is_pulled else ActiveSet(frozenset(limits.tolist()), tuple(signs[row].tolist())))
     return found
 
 
@@ -71,7 +73,8 @@ def starts_on_faces(
     waiting: dict[ActiveSet, list[Array]] = defaultdict(list)
     found = active_sets(system, points, scaling.weights(np.clip(angles, _INSIDE, QUARTER_TURN - _INSIDE)))
     for active, point, angle in zip(found, points, angles, strict=True):
-        waiting[active].append(np.append(point, angle))
+        if active is not None:
+            waiting[active].append(np.append(point, angle))
     for _ in range(_CORRECTIONS):
         groups, waiting = waiting, defaultdict(list)
         for active, rows in groups.items():
