@@ -13,16 +13,18 @@ from mpfa.engine.continuation.events import WEIGHT_LIMITS, Event, Landing, Stop,
 from mpfa.engine.continuation.step import Step
 from mpfa.geometry.extended import join
 
-_SLACK_SHARES, _MULTIPLIER_ROWS = np.linspace(0, 1, 49)[1:], slice(11, None, 12)
-"""A step can pass right through a small forbidden region, so the limits are looked at all along it. Multipliers cost
-derivatives and change slowly, and are looked at four times."""
+_SHARES = np.linspace(0, 1, 49)[1:]
+"""A step can pass right through a small forbidden region, so the limits are looked at all along it."""
+_PARABOLA = np.vander(_SHARES, 3) @ np.linalg.inv(np.vander([0, 0.5, 1]))
+_LARGE = 1e6
+"""A larger margin, which may be infinite, is cut to this."""
 _EXACT = 1e-11
 """Newton's tolerance at a corner. Its error goes into two pieces, and into their velocities."""
 _AT_ZERO = 1e-13
 """A margin this small, or a distance to its zero, is rounding."""
 _ROOT_ITERATIONS = 25
 """Three are usual. Where the curve grazes a limit, each only halves the distance."""
-_HEAD_START = 0.05
+_HEAD_START = 0.1
 """A share of the step. The cubic cannot tell which of two close events is the earlier, and this one finds out."""
 
 
@@ -38,35 +40,41 @@ class LeavesFace(Event):
     def __init__(self, corrector: Corrector, face: Face) -> None:
         self.corrector = corrector
         self.face = face
-        self._beyond: tuple[float, Corrected] | None = None
-        """The first solved state of the last step that is past a margin, and its parameter."""
+        self._beyond: Corrected | None = None
+        """The first solved state of the last step that is past a margin."""
+        self._earliest = 0.0
+
+    def _margins(self, states: Array) -> Array:
+        self.corrector.tally.evaluations += len(states)
+        return self.face.margins(states[:, :-1], self.corrector.scaling.weights(states[:, -1]))
 
     def margin(self, states: Array) -> Array:
-        self.corrector.tally.evaluations += len(states)
-        return self.face.margins(states[:, :-1], self.corrector.scaling.weights(states[:, -1])).min(axis=1)
+        return self._margins(states).min(axis=1)
+
+    def _least_margins(self, step: Step) -> Array:
+        """At each of the shares: every margin by its parabola through the step's ends and middle, and rows by value."""
+        least = (_PARABOLA @ self._margins(step.ends_and_middle()).clip(-_LARGE, _LARGE)).min(axis=1)
+        if self.face.held.all():
+            return least
+        return np.minimum(least, self.face.slack(step.path.at(step.length * _SHARES, settled=False)[:, :-1]))
 
     def occurs(self, step: Step) -> bool:
         """The step's cubic raises a suspicion, and exact states confirm it."""
-        parameters = step.length * _SLACK_SHARES
-        states = step.path.at(parameters, settled=False)
-        margins = self.face.slack(states[:, :-1])
-        if self.face.has_multipliers:
-            margins[_MULTIPLIER_ROWS] = np.minimum(margins[_MULTIPLIER_ROWS], self.margin(states[_MULTIPLIER_ROWS]))
-        suspects = np.flatnonzero(margins < -_AT_ZERO)
+        margins = self._least_margins(step)
+        suspects = np.flatnonzero(~(margins >= -_AT_ZERO))
         if not suspects.size:
             return False
-        rows = np.unique([suspects[0], np.nanargmin(margins), suspects[-1]])
-        directions = step.path.directions_at(parameters[rows])
-        exact = self.corrector.correct(states[rows], directions, self.face.tolerances.branch, radius=step.size)
+        parameters = step.length * _SHARES[np.unique([suspects[0], np.argmin(margins), suspects[-1]])]
+        states, directions = step.path.at(parameters, settled=False), step.path.directions_at(parameters)
+        exact = self.corrector.correct(states, directions, self.face.tolerances.branch, radius=step.size)
         for row in np.flatnonzero(exact.converged & (self.margin(exact.states) < -TIED))[:1]:
-            self._beyond = float(parameters[rows[row]]), exact.take(slice(row, row + 1))
+            self._beyond = exact.take(slice(row, row + 1))
+            self._earliest = step.length * (_SHARES[suspects[0]] - _HEAD_START)
             return True
         return False
 
     def locate(self, step: Step) -> float:
-        assert self._beyond
-        spacing = _SLACK_SHARES[_MULTIPLIER_ROWS.start if self.face.has_multipliers else 0]
-        return self._beyond[0] - (spacing + _HEAD_START) * step.length
+        return self._earliest
 
     def _first_zero(self, step: Step, here: Corrected) -> tuple[Corrected, Array, Array] | None:
         """Newton's method along the curve, back to the first zero of a margin or of the distance to a weight limit."""
@@ -89,7 +97,7 @@ class LeavesFace(Event):
 
     def land(self, step: Step, parameter: float) -> Landing:
         assert self._beyond
-        beyond, space = self._beyond[1], self.corrector.space
+        beyond, space = self._beyond, self.corrector.space
         failure = Landing(beyond.states, beyond.tangents, Stop.STALLED, is_confirmed=False)
         found = self._first_zero(step, beyond)
         if found is None:

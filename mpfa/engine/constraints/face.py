@@ -6,7 +6,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.constraints.restoration import restore, unit_normals
-from mpfa.engine.constraints.system import Jet, System
+from mpfa.engine.constraints.system import NO_HESSIANS, Jet, System
 from mpfa.engine.model.box import Box
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.reduced import Reduced
@@ -53,6 +53,7 @@ class Face(Problem):
         self.is_fixed = self.at_bounds.any(axis=0) | system.is_constant
         self._free, self._rows = np.flatnonzero(~self.is_fixed), 2 + np.flatnonzero(self.held)
         self._axes = np.diag(self.units)[self._free]
+        self._unit_squares = np.outer(self.units[self._free], self.units[self._free])
         self._is_plain = not self.is_fixed.any() and (self.units == 1).all()
         self._never = np.concatenate(
             [np.tile(system.is_constant, 2), system.is_equality, np.zeros(len(self.signs), bool)]
@@ -73,13 +74,11 @@ class Face(Problem):
         return np.minimum(np.maximum(settled, self.constraints.lower), self.constraints.upper)
 
     def linearize(self, points: Array) -> Reduced:
-        jet = self.system.jet(points, self.signs)
+        jet = self.system.jet(points, self.signs, None if self._is_plain else self._free)
         gradients, hessians, basis = jet.gradients, jet.hessians, jet.basis
         if not self._is_plain:
-            free, units = self._free, self.units[self._free]
-            gradients = gradients[..., free] * units
-            hessians = hessians[:, :, free[:, None], free] * (units[:, None] * units)
-            basis = np.broadcast_to(self._axes, (len(points), *self._axes.shape))
+            gradients, hessians = gradients[..., self._free] * self.units[self._free], hessians * self._unit_squares
+            basis = self._axes[None]
         values, count = jet.values[:, :2], len(self._rows)
         if not count:
             return Reduced(self.geometry, points, basis, values, gradients[:, :2], hessians[:, :2], 0 * points)
@@ -97,10 +96,11 @@ class Face(Problem):
     def _multipliers(self, jet: Jet, weights: Array) -> tuple[Array, Array]:
         """Those of the active rows' unit normals, and what is left of the weighted gradient for the bounds to hold."""
         gradient = (weights[:, None] @ jet.gradients[:, :2]) * self.units
-        normals, _, _ = unit_normals(jet.gradients[:, self._rows] * self.units, jet.values[:, self._rows])
         if not len(self._rows):
-            return normals[..., 0], gradient[:, 0]
-        multipliers = -gradient[..., self._free] @ np.linalg.pinv(_finite(normals[..., self._free]))
+            return np.empty((len(weights), 0)), gradient[:, 0]
+        normals, _, _ = unit_normals(jet.gradients[:, self._rows] * self.units, 0.0)
+        left, singular, right = np.linalg.svd(_finite(normals[..., self._free]), full_matrices=False)
+        multipliers = -(gradient[..., self._free] @ right.mT / singular[:, None]) @ left.mT
         return multipliers[:, 0], (gradient + multipliers @ normals)[:, 0]
 
     def kink_multipliers(self, points: Array, weights: Array, switch: int) -> Array:
@@ -108,15 +108,17 @@ class Face(Problem):
         signs = np.tile(self.signs, (2 * len(points), 1))
         signs[:, switch] = np.repeat([1, -1], len(points))
         multipliers, _ = self._multipliers(
-            self.system.jet(np.tile(points, (2, 1)), signs, order=1), np.tile(weights, (2, 1))
+            self.system.jet(np.tile(points, (2, 1)), signs, NO_HESSIANS), np.tile(weights, (2, 1))
         )
         return multipliers[:, np.searchsorted(self._rows, 2 + len(self.system.general) + switch)].reshape(2, -1)
 
     def margins(self, points: Array, weights: Array) -> Array:
         """(batch, slots), in units of length or of scaled objective for each such unit."""
-        system, jet = self.system, self.system.jet(points, self.signs, order=1)
+        system, jet = self.system, self.system.jet(points, self.signs, NO_HESSIANS)
         multipliers, rest = self._multipliers(jet, weights)
         bounds = np.where(self.at_bounds, np.stack([rest, -rest], axis=1), system.rooms(points) / self.units)
+        if not len(self.held):
+            return np.where(self._never, np.inf, bounds.reshape(len(points), -1))
         rows = -unit_normals(jet.gradients[:, 2:] * self.units, jet.values[:, 2:])[1]
         rows[:, self.held] = multipliers
         general, switches = rows[:, ~system.is_switch], rows[:, system.is_switch]
@@ -130,16 +132,8 @@ class Face(Problem):
         return margins
 
     def slack(self, points: Array) -> Array:
-        """The least margin of an inactive limit, from values alone and so in that limit's own units."""
-        least = np.where(self.is_fixed, np.inf, self.system.rooms(points).min(axis=1) / self.units).min(axis=1)
-        if self.held.all():
-            return least
-        return np.minimum(least, -self.system.levels(points, self.signs)[:, ~self.held].max(axis=1))
-
-    @property
-    def has_multipliers(self) -> bool:
-        """Whether any active limit can be left."""
-        return bool(self.active.limits - self.active.pinned)
+        """The least margin of an inactive row, from values alone and so in that row's own units."""
+        return -self.system.levels(points, self.signs)[:, ~self.held].max(axis=1, initial=-np.inf)
 
     def limit_of(self, slot: int) -> int:
         return slot if slot < len(self._never) - len(self.signs) else slot - len(self.signs)

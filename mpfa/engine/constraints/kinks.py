@@ -47,12 +47,15 @@ class Kinks:
     def __len__(self) -> int:
         return self._count
 
+    def values(self, points: Array) -> Array:
+        values = np.empty((len(points), len(self)))
+        for index, (numbers, surfaces) in self._owned.items():
+            values[:, surfaces] = self._functions[index].switch_values(points)[:, numbers]
+        return values
+
     def signs(self, points: Array) -> Array:
         """The piece that each point lies on."""
-        signs = np.empty((len(points), len(self)))
-        for index, (numbers, surfaces) in self._owned.items():
-            signs[:, surfaces] = self._functions[index].signs(points)[:, numbers]
-        return signs
+        return np.where(self.values(points) < 0, -1.0, 1.0)
 
     def pieces(self, index: int, points: Array, signs: Array) -> tuple[list[int], tuple[Array, Array, Array]]:
         """A function's values, gradients and Hessians on the piece with these signs, then those of the switches that it

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import nnls
 
 from mpfa.arrays import TINY, Array
-from mpfa.engine.constraints.system import System
+from mpfa.engine.constraints.system import NO_HESSIANS, System
 
 _RIDGE = 1e-12
 """Added to the products of unit normals, so that dependent ones can be solved for."""
@@ -22,7 +22,7 @@ _CONSISTENT = 1e-12
 """A smaller last residual of the dual problem means that the half-spaces have no point in common."""
 
 
-def unit_normals(gradients: Array, levels: Array) -> tuple[Array, Array, Array]:
+def unit_normals(gradients: Array, levels: Array | float) -> tuple[Array, Array, Array]:
     """Each row's unit normal, its signed distance to first order, and the length of its gradient."""
     lengths = np.sqrt(np.vecdot(gradients, gradients)) + TINY
     return gradients / lengths[..., None], levels / lengths, lengths
@@ -99,7 +99,7 @@ def _restore(
     for iteration in range(iterations):
         if not rows.size:
             break
-        here, jet = points[rows], system.jet(points[rows], pieces(rows), order=1, first=2)
+        here, jet = points[rows], system.jet(points[rows], pieces(rows), NO_HESSIANS, first=2)
         _, distances, lengths = unit_normals(jet.gradients * system.units, jet.values)
         noise = _ARRIVED * (1 + np.abs(here / system.units).max(axis=1, keepdims=True) if system.box else 1)
         is_outside = ~(distances <= 0) & is_inequality

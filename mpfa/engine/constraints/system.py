@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from mpfa.geometry.euclidean import Euclidean
 
 STEEP_INSET = 1e-9
 """In units. This close to a bound with an infinite slope, a variable has reached it."""
+
+NO_HESSIANS = np.empty(0, int)
+"""Asks a jet for the Hessians among no coordinates."""
 
 _INWARD = np.array([[1.0], [-1.0]])
 _SAMPLES = 64
@@ -126,11 +129,14 @@ class System:
         return self.box.clip(points + steps) if self.box else self.geometry.exp(points, (steps[:, None] @ basis)[:, 0])
 
     def levels(self, points: Array, signs: Array) -> Array:
-        """The value of each row."""
+        """The true value of each row, which is that of the piece with these signs wherever the piece holds."""
         points = self.box.inside(points) if self.box else points
+        levels = np.empty((len(points), len(self.is_equality)))
+        for row, constraint in enumerate(self.general):
+            levels[:, row] = constraint.function.value(points)
         if self.kinks:
-            return self._jet(points, signs, order=1, first=2).values
-        return np.array([function.value(points) for function in self.functions[2:]]).reshape(-1, len(points)).T
+            levels[:, len(self.general) :] = -signs * self.kinks.values(points)
+        return levels
 
     def batches(self, count: int, together: int = 1) -> list[slice]:
         """Of points whose jets fit in the cache, or in `together` times that."""
@@ -148,58 +154,58 @@ class System:
         hessians = change.reshape(ahead.shape) / ((ahead - behind).sum(axis=2, keepdims=True) + TINY)
         return (hessians + hessians.mT) / 2
 
-    def _in_basis(self, points: Array, basis: Array, values: Array, gradients: Array, hessians: Array) -> _Derivatives:
-        if self.box:
-            return values, gradients, hessians
-        return values, *self.geometry.to_riemannian(points, basis, gradients, hessians)
+    def _pointwise(self, function: Pointwise, points: Array, basis: Array, needs_hessians: bool) -> _Derivatives:
+        if needs_hessians and (function.has_hessian or not self.box):
+            return function.in_basis(points, basis)
+        gradients = self.geometry.pair(points, basis, function.gradients(points)[:, None])[..., 0]
+        hessians = self._differenced(function, points) if needs_hessians else np.empty((len(points), 0, 0))
+        return function.value(points), gradients, hessians
 
-    def _smooth(self, function: Any, points: Array, basis: Array, order: int) -> _Derivatives:
-        if not isinstance(function, Pointwise):
-            return self._in_basis(points, basis, *(part[:, None] for part in function.derivatives(points)))
-        if order == 2 and (function.has_hessian or not self.box):
-            values, gradients, hessians = function.in_basis(points, basis)
-        else:
-            values = function.value(points)
-            gradients = self.geometry.pair(points, basis, function.gradients(points)[:, None])[..., 0]
-            hessians = self._differenced(function, points) if order == 2 else np.zeros(1)[:, None, None]
-        return values[:, None], gradients[:, None], hessians[:, None]
-
-    def _jet(self, points: Array, signs: Array, order: int, first: int) -> Jet:
+    def _jet(self, points: Array, signs: Array, among: Array | None, first: int) -> Jet:
         basis, size, switches = self.geometry.basis(points), self.geometry.dimension, len(self.functions)
-        shape = len(points), switches + len(self.kinks)
-        values, gradients, hessians = np.empty(shape), np.empty((*shape, size)), np.empty((*shape, size, size))
+        shape, kept = (len(points), switches + len(self.kinks)), size if among is None else len(among)
+        values, gradients, hessians = np.empty(shape), np.empty((*shape, size)), np.empty((*shape, kept, kept))
         for index, function in enumerate(self.functions):
-            rows: list[int] | slice = slice(index, index + 1)
+            rows: list[int] | int = index
             if index in self.kinks:
                 surfaces, parts = self.kinks.pieces(index, points, signs)
-                rows, parts = [index, *(switches + each for each in surfaces)], self._in_basis(points, basis, *parts)
-            elif index >= first:
-                parts = self._smooth(function, points, basis, order)
-            else:
+                rows = [index, *(switches + each for each in surfaces)]
+                if not self.box:
+                    parts = parts[0], *self.geometry.to_riemannian(points, basis, *parts[1:])
+            elif index < first:
                 continue
-            values[:, rows], gradients[:, rows], hessians[:, rows] = parts
+            elif isinstance(function, Pointwise):
+                parts = self._pointwise(function, points, basis, kept > 0)
+            else:
+                parts = function.derivatives(points)
+                if not self.box:
+                    slopes, bends = self.geometry.to_riemannian(points, basis, parts[1][:, None], parts[2][:, None])
+                    parts = parts[0], slopes[:, 0], bends[:, 0]
+            values[:, rows], gradients[:, rows] = parts[:2]
+            if kept:
+                hessians[:, rows] = parts[2] if among is None else parts[2][..., among[:, None], among]
         if self.kinks:
             values[:, switches:] *= -signs
             gradients[:, switches:] *= -signs[..., None]
             hessians[:, switches:] *= -signs[..., None, None]
         return Jet(values[:, first:], gradients[:, first:], hessians[:, first:], basis)
 
-    def jet(self, points: Array, signs: Array, *, order: int = 2, first: int = 0, inset: float = 0.0) -> Jet:
+    def jet(self, points: Array, signs: Array, among: Array | None = None, *, first: int = 0, inset: float = 0) -> Jet:
         """Derivatives on the piece with these signs, of the functions from `first` on: 2 leaves out the objectives.
 
-        With `order` 1 the Hessians may be left at zero. They are all taken at least `inset` inside the box.
+        The Hessians are only those `among` some coordinates, if any are named. All are taken `inset` inside the box.
         """
         if not self.box:
-            return self._jet(points, signs, order, first)
+            return self._jet(points, signs, among, first)
         inside = self.box.inside(points, inset * self.units if inset else None)
-        jet, offsets = self._jet(inside, signs, order, first), points - inside
+        offsets = points - inside
         if (np.abs(offsets) <= self.box.nudge).all():
-            return jet
-        changes = (jet.hessians @ offsets[:, None, :, None])[..., 0]
-        values = jet.values + np.vecdot(jet.gradients + changes / 2, offsets[:, None])
-        gradients = jet.gradients + changes
+            return self._jet(inside, signs, among, first)
+        values, gradients, hessians, basis = self._jet(inside, signs, None, first)
+        changes = (hessians @ offsets[:, None, :, None])[..., 0]
+        values, gradients = values + np.vecdot(gradients + changes / 2, offsets[:, None]), gradients + changes
         gradients[((self.rooms(points) < 0) & self.is_steep).any(axis=(1, 2))] = np.nan
-        return jet._replace(values=values, gradients=gradients)
+        return Jet(values, gradients, hessians if among is None else hessians[..., among[:, None], among], basis)
 
     @cached_property
     def is_steep(self) -> Array:
@@ -216,7 +222,7 @@ class System:
         points[rows, variables] = bounds[sides, variables]
         near = np.concatenate([self.box.inside(points), self.box.inside(points, STEEP_INSET * self.units)])
         gradients = [
-            self._jet(near[batch], self.kinks.signs(near[batch]), order=1, first=0).gradients
+            self._jet(near[batch], self.kinks.signs(near[batch]), NO_HESSIANS, first=0).gradients
             for batch in self.batches(len(near))
         ]
         slopes = np.abs(np.concatenate(gradients)[np.arange(len(near)), :, np.tile(variables, 2)])

@@ -42,6 +42,14 @@ class Step:
         by_chord = -inner(end.states, self._back, end.tangents)[0] / self._chord
         return max(_angle(by_tangent), 2 * _angle(by_chord))
 
+    def ends_and_middle(self) -> Array:
+        """Three states, in order. The middle is near that of `path`, and far cheaper."""
+        start, end = self.start, self.end
+        space = self.corrector.space
+        turning = space.dlog(end.states, start.states, start.tangents) - end.tangents
+        middle = space.exp(end.states, self._back / 2 + self._chord / 8 * turning)
+        return np.concatenate([start.states, middle, end.states])
+
     def may_have_leapt(self) -> bool:
         """Along one branch the orientation holds, and the Morse index changes by one at a time, at folds."""
         (fewest, most), (new_fewest, new_most) = self.start.morse_index[0], self.end.morse_index[0]

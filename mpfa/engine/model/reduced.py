@@ -7,8 +7,10 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine.model.dense import Dense
 
-_BALANCED = 0.05
+_BALANCED = 0.2
 """The share of its two terms that the weighted gradient may keep at a solved point."""
+_REGULAR = 1e-6
+"""A bordered matrix whose rows are further from parallel than this needs no care."""
 
 
 @dataclass
@@ -30,6 +32,14 @@ class Reduced(Dense):
         return super().morse_index(weights) if self.basis.shape[1] else np.zeros((len(weights), 2))
 
     def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:
-        if self.basis.shape[1]:
-            return super().solve_bordered(weights, column, row, right)
-        return right / row[:, :, None], np.sign(row[:, 0])
+        """On a vertex or an edge, where most pieces of a constrained curve lie, the solution has a closed form."""
+        if not self.basis.shape[1]:
+            return right / row[:, :, None], np.sign(row[:, 0])
+        if self.basis.shape[1] == 1:
+            curvature = np.vecdot(weights, self.hessians[:, :, 0, 0])[:, None]
+            determinant = curvature * row[:, 1:] - column * row[:, :1]
+            if (np.abs(determinant) > _REGULAR * np.hypot(curvature, column)).all():
+                upper, lower = right[:, 0] / determinant, right[:, 1] / determinant
+                solution = np.array([row[:, 1:] * upper - column * lower, curvature * lower - row[:, :1] * upper])
+                return solution.swapaxes(0, 1), np.sign(determinant[:, 0])
+        return super().solve_bordered(weights, column, row, right)

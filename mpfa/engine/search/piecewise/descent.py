@@ -4,7 +4,6 @@ Each step minimises a convex quadratic model within the linearised limits, and i
 held it. A kink is a limit of the piece that a start is on. One that stops a step is looked at from its other side next.
 """
 
-
 import numpy as np
 
 from mpfa.arrays import TINY, Array

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.constraints.restoration import restore, unit_normals
-from mpfa.engine.constraints.system import System
+from mpfa.engine.constraints.system import NO_HESSIANS, System
 from mpfa.engine.search.cloud import describe
 from mpfa.errors import InputError
 
@@ -64,7 +64,7 @@ def check_independent(system: System, points: Array) -> None:
     rows = np.flatnonzero(system.is_equality)
     if not rows.size:
         return
-    jet = system.jet(points, system.kinks.signs(points), order=1, first=2)
+    jet = system.jet(points, system.kinks.signs(points), NO_HESSIANS, first=2)
     normals = unit_normals(jet.gradients * system.units, jet.values)[0][:, rows] * ~system.is_constant
     normals = np.nan_to_num(normals)
     singular, mixtures = np.linalg.eigh(normals @ normals.mT)

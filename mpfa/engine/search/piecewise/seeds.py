@@ -9,7 +9,7 @@ from mpfa.arrays import Array
 from mpfa.engine.constraints.face import ActiveSet, Face
 from mpfa.engine.constraints.pivoting import TIED
 from mpfa.engine.constraints.restoration import combination, unit_normals
-from mpfa.engine.constraints.system import System
+from mpfa.engine.constraints.system import NO_HESSIANS, System
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.model.scaling import QUARTER_TURN
 from mpfa.engine.search.solvers import Start, correct_seeds
@@ -42,7 +42,7 @@ def _pressed(gradient: Array, normals: Array, equalities: Array) -> Array:
 def active_sets(system: System, points: Array, weights: Array) -> list[ActiveSet | None]:
     """The limits that each point lies on and is pressed against. A kink can press from either side."""
     signs, size = system.kinks.signs(points), system.geometry.dimension
-    jet = system.jet(points, signs, order=1)
+    jet = system.jet(points, signs, NO_HESSIANS)
     gradients = np.clip((weights[:, None] @ jet.gradients[:, :2])[:, 0] * system.units, -_LARGEST_SLOPE, _LARGEST_SLOPE)
     normals, distances, _ = unit_normals(jet.gradients[:, 2:] * system.units, jet.values[:, 2:])
     at_bounds = (system.rooms(points) <= _ON_LIMIT * system.units) & ~system.is_constant

@@ -8,7 +8,7 @@ from mpfa.arrays import Array
 from mpfa.engine.constraints.events import GoesRound, LeavesFace, ReachesSteepBound
 from mpfa.engine.constraints.face import Face
 from mpfa.engine.constraints.restoration import restore
-from mpfa.engine.constraints.system import STEEP_INSET, System
+from mpfa.engine.constraints.system import NO_HESSIANS, STEEP_INSET, System
 from mpfa.engine.continuation.branch import Branch, trace_branch
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
@@ -81,7 +81,7 @@ class PiecewiseSolvers(Solvers):
     def slopes(self, points: Array) -> Array:
         """An infinite slope at a bound is no pole, unless the value there is infinite too."""
         system, box = self.system, self.system.box
-        gradients = system.jet(points, system.kinks.signs(points), order=1).gradients[:, :2]
+        gradients = system.jet(points, system.kinks.signs(points), NO_HESSIANS).gradients[:, :2]
         if not box:
             return np.linalg.norm(gradients, axis=-1)
         near = system.rooms(points) <= STEEP_INSET * system.units

@@ -16,6 +16,8 @@ _NO_DAMPING = 1e-200
 """Stands for zero, and leaves a square that does not overflow."""
 _TOWARDS_STEEP, _BESIDE_STEEP = 0.98, 1e-6
 """Newton's method leaves an infinite slope only slowly. A step goes this share of the way to one, until this close."""
+_FEW_FREE = 4
+"""Points with no more free variables are solved apart from the rest, whose matrices cost far more."""
 _LEAVING_STEEP = 1.2
 """A step away from an infinite slope that is this many times the distance to it falls far short of the minimum."""
 
@@ -117,15 +119,15 @@ def _within_rows(system: System, points: Array, signs: Array, held: Array, weigh
     return Proposal(jet.basis, steps * spans, decreases, on_bounds, on_rows, was_on_rows)
 
 
-def _newton_steps(hessians: Array, gradient: Array, outer: Array, is_free: Array, spans: Array) -> Array:
-    """Damped steps in each point's free variables. These are gathered first, since they are often few."""
+def _newton_steps(hessians: Array, among: Array, gradient: Array, outer: Array, is_free: Array, spans: Array) -> Array:
+    """Damped steps for the points `among` a batch, in their free variables. These are often few, and are gathered."""
     rows = np.arange(len(gradient))[:, None]
     free = np.argsort(~is_free, axis=1, kind="stable")[:, : is_free.sum(axis=1).max()]
     steps = np.zeros_like(gradient)
     if free.size:
         kept = is_free[rows, free]
         slope, outer, spans = (each[rows, free] * kept for each in (gradient, outer, spans))
-        hessian = hessians[rows[..., None], free[:, :, None], free[:, None]] * (spans[:, :, None] * spans[:, None])
+        hessian = hessians[among[:, None, None], free[:, :, None], free[:, None]] * (spans[:, :, None] * spans[:, None])
         damping = np.sqrt(np.vecdot(slope, slope) / free.shape[1])[:, None] + _NO_DAMPING
         root = _inverse_root(hessian + outer[:, :, None] * outer[:, None], damping + ~kept)
         steps[rows, free] = -((slope[:, None] @ root) @ root.mT)[:, 0]
@@ -153,7 +155,9 @@ def _within_box(system: System, points: Array, signs: Array, weights: Array, ran
     is_sent = (np.abs(gradient) > bends * ahead) & (ahead <= 1)
     is_free = ~is_sent & ~system.is_constant & is_sound
     hessians[~is_sound[:, 0]] = 0
-    steps = _newton_steps(hessians, gradient, np.where(is_sound, outer, 0), is_free, spans)
+    steps, outer, has_few = np.zeros_like(gradient), np.where(is_sound, outer, 0), is_free.sum(axis=1) <= _FEW_FREE
+    for rows in filter(len, map(np.flatnonzero, (has_few, ~has_few))):
+        steps[rows] = _newton_steps(hessians, rows, gradient[rows], outer[rows], is_free[rows], spans[rows])
     steps = np.where(is_sent, -np.sign(gradient) * ahead, steps)
     decreases = -np.vecdot(gradient, steps)
     if system.is_steep.any():
