@@ -11,21 +11,13 @@ from pymoo.optimize import minimize
 
 import mpfa
 from benchmarks.brute_force import nondominated
-from benchmarks.constrained_random import Drawable, brute_force_within
+from benchmarks.constrained_random import Drawable, brute_force_within, drawable
 from benchmarks.constrained_textbook import distances
 from mpfa.arrays import Array
 from mpfa.problems import GALLERY
 
 POPULATION, GENERATIONS = 100, 250
 """As in Deb, Pratap, Agarwal and Meyarivan (2002), where NSGA-II was run on most of these problems."""
-
-
-def drawable(problem: mpfa.Problem) -> Drawable:
-    """The box, or for a budget that must add up to 1 the shares of a box, which spares the peer an equality."""
-    lower, upper = problem.constraints.lower, problem.constraints.upper
-    if any(each.is_equality for each in problem.constraints.general):
-        return Drawable(problem, lambda free: (free + 1) / (free + 1).sum(axis=1, keepdims=True), len(lower))
-    return Drawable(problem, lambda free: lower + (upper - lower) * (free + 1) / 2, len(lower))
 
 
 def true_front(name: str, drawn: Drawable) -> Array:

@@ -20,6 +20,14 @@ class Drawable(NamedTuple):
     freedom: int
 
 
+def drawable(problem: mpfa.Problem) -> Drawable:
+    """The box, or for a budget that must add up to 1 the shares of a box, which spares the peer an equality."""
+    lower, upper = problem.constraints.lower, problem.constraints.upper
+    if any(each.is_equality for each in problem.constraints.general):
+        return Drawable(problem, lambda free: (free + 1) / (free + 1).sum(axis=1, keepdims=True), len(lower))
+    return Drawable(problem, lambda free: lower + (upper - lower) * (free + 1) / 2, len(lower))
+
+
 def random_problem(seed: int) -> Drawable:
     """Two full quadratics or cubics in 2 to 4 variables of [-1, 1], under up to three linear or quadratic inequalities.
 

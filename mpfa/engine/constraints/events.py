@@ -18,6 +18,8 @@ _SHARES = np.linspace(0, 1, 49)[1:]
 _PARABOLA = np.vander(_SHARES, 3) @ np.linalg.inv(np.vander([0, 0.5, 1]))
 _LARGE = 1e6
 """A larger margin, which may be infinite, is cut to this."""
+_CONFIRMED = 6
+"""About so many of the suspect places are solved exactly."""
 _EXACT = 1e-11
 """Newton's tolerance at a corner. Its error goes into two pieces, and into their velocities."""
 _AT_ZERO = 1e-13
@@ -64,7 +66,8 @@ class LeavesFace(Event):
         suspects = np.flatnonzero(~(margins >= -_AT_ZERO))
         if not suspects.size:
             return False
-        parameters = step.length * _SHARES[np.unique([suspects[0], np.argmin(margins), suspects[-1]])]
+        chosen = np.union1d(suspects[:: 1 + len(suspects) // _CONFIRMED], [np.argmin(margins), suspects[-1]])
+        parameters = step.length * _SHARES[chosen]
         states, directions = step.path.at(parameters, settled=False), step.path.directions_at(parameters)
         exact = self.corrector.correct(states, directions, self.face.tolerances.branch, radius=step.size)
         for row in np.flatnonzero(exact.converged & (self.margin(exact.states) < -TIED))[:1]:
@@ -88,7 +91,8 @@ class LeavesFace(Event):
             first = int(np.argmin(distances))
             if iteration and min(abs(distances[first]), abs(heights[first])) < _AT_ZERO * (1 + np.abs(state).max()):
                 return (here, margins, rates) if heights.min() > -TIED else None
-            if not abs(distances[first]) < 2 * step.length:
+            # Past the bottom of a dip, a margin does not lead back to where it fell through zero.
+            if not abs(distances[first]) < 2 * step.length or ((heights < -TIED) & (slopes >= 0)).any():
                 return None
             here = corrector.correct(space.exp(state, distances[first] * tangent), tangent, _EXACT, radius=step.size)
             if not here.converged[0]:
@@ -129,7 +133,7 @@ class ReachesSteepBound(Event):
     def __init__(self, corrector: Corrector, face: Face) -> None:
         self.corrector = corrector
         self.face = face
-        self.slots = np.flatnonzero(face.system.is_steep & ~face.is_fixed)
+        self.slots = np.flatnonzero(face.steep)
 
     def _rooms(self, states: Array) -> Array:
         system = self.face.system

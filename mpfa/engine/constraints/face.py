@@ -51,6 +51,8 @@ class Face(Problem):
         self.at_bounds = is_active[: 2 * size].reshape(2, size)
         self.held = is_active[2 * size :] | system.is_equality
         self.is_fixed = self.at_bounds.any(axis=0) | system.is_constant
+        self.steep = system.is_steep & ~self.is_fixed
+        """The bounds with an infinite slope that a free variable can reach."""
         self._free, self._rows = np.flatnonzero(~self.is_fixed), 2 + np.flatnonzero(self.held)
         self._axes = np.diag(self.units)[self._free]
         self._unit_squares = np.outer(self.units[self._free], self.units[self._free])
@@ -80,8 +82,9 @@ class Face(Problem):
             gradients, hessians = gradients[..., self._free] * self.units[self._free], hessians * self._unit_squares
             basis = self._axes[None]
         values, count = jet.values[:, :2], len(self._rows)
+        rooms = np.where(self.steep, self.system.rooms(points), np.inf).min(axis=1) if self.steep.any() else np.inf
         if not count:
-            return Reduced(self.geometry, points, basis, values, gradients[:, :2], hessians[:, :2], 0 * points)
+            return Reduced(self.geometry, points, basis, values, gradients[:, :2], hessians[:, :2], 0 * points, rooms)
         normals, distances, lengths = unit_normals(gradients[:, self._rows], jet.values[:, self._rows])
         left, singular, right = np.linalg.svd(_finite(normals))
         rank = singular.shape[1]
@@ -91,7 +94,7 @@ class Face(Problem):
         back = -(distances[:, None] @ inverse)
         slopes = (gradients[:, :2] + (back[:, None] @ lagrangians)[:, :, 0]) @ tangents.mT
         bends = tangents[:, None] @ lagrangians @ tangents.mT[:, None]
-        return Reduced(self.geometry, points, tangents @ basis, values, slopes, bends, (back @ basis)[:, 0])
+        return Reduced(self.geometry, points, tangents @ basis, values, slopes, bends, (back @ basis)[:, 0], rooms)
 
     def _multipliers(self, jet: Jet, weights: Array) -> tuple[Array, Array]:
         """Those of the active rows' unit normals, and what is left of the weighted gradient for the bounds to hold."""

@@ -1,7 +1,8 @@
 """The kinks of abs, max and min. Each lies where a switch is zero, and a sign for each switch names a smooth piece."""
 
 from collections.abc import Sequence
-from typing import Any
+from itertools import repeat
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,26 @@ from mpfa.arrays import Array
 
 _PROPORTIONAL = 1e-12
 """Switches whose values at random points agree to this, once each is scaled to length 1, are one surface."""
+_SAME_SLOPE, _ROOT_DECIMALS = 1e-8, 14
+"""What rounding leaves of a linear switch's slope and root."""
+
+
+class Plane(NamedTuple):
+    """A switch that is zero where one coordinate has one value. Its `sense` is +1 if it rises with that coordinate."""
+
+    switch: int
+    coordinate: int
+    root: float
+    sense: float
+
+
+def _plane(switch: int, values: Array, points: Array) -> Plane | None:
+    slopes = (values[1:] - values[0])[:, None] / (points[1:] - points[0])
+    for coordinate in np.flatnonzero(np.ptp(slopes, axis=0) < _SAME_SLOPE * np.abs(slopes[0])).tolist():
+        slope = np.median(slopes[:, coordinate])
+        root = np.median(points[:, coordinate] - values / slope)
+        return Plane(switch, coordinate, round(float(root), _ROOT_DECIMALS), float(np.sign(slope)))
+    return None
 
 
 class Kinks:
@@ -43,6 +64,7 @@ class Kinks:
                 senses.append(sense)
             self._places[index] = np.array(places), np.array(senses)
         self._count = len(known)
+        self.planes = [plane for plane in map(_plane, range(len(self)), self.values(points).T, repeat(points)) if plane]
 
     def __len__(self) -> int:
         return self._count

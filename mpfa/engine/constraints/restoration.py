@@ -10,6 +10,8 @@ _RIDGE = 1e-12
 """Added to the products of unit normals, so that dependent ones can be solved for."""
 _ARRIVED = 2e-14
 """A distance to a constraint that is this share of the point's size is rounding."""
+_ON_KINK = 1e3
+"""A point may stay this many times further from a kink, since it is feasible on either side."""
 _MET = 1e-7
 """The share of its usual size that a constraint's value may keep at such a distance."""
 _STRICT_ITERATIONS = 4
@@ -61,7 +63,7 @@ def _joint_steps(normals: Array, distances: Array, rooms: Array) -> Array:
 
     steps = onto(normals)
     held = np.where(steps < 0, rooms[:, 0], rooms[:, 1]) <= 0
-    return onto(normals * ~held[:, None]) if held.any() else steps
+    return onto(normals * ~held[:, None]) if (held & (steps != 0)).any() else steps
 
 
 def _careful_step(normals: Array, distances: Array, is_equality: Array, rooms: Array) -> Array | None:
@@ -101,19 +103,23 @@ def _restore(
             break
         here, jet = points[rows], system.jet(points[rows], pieces(rows), NO_HESSIANS, first=2)
         _, distances, lengths = unit_normals(jet.gradients * system.units, jet.values)
-        noise = _ARRIVED * (1 + np.abs(here / system.units).max(axis=1, keepdims=True) if system.box else 1)
-        is_outside = ~(distances <= 0) & is_inequality
-        wanted = held[rows] | is_outside
-        # Beside a pole the distance is short whatever the value, so both must be small.
-        is_met = (np.abs(distances) <= noise) & (np.abs(jet.values) <= _MET * system.row_sizes)
-        arrived[rows] = (~wanted | (is_met & ~(is_outside & (iteration < _STRICT_ITERATIONS)))).all(axis=1)
+        noise = _ARRIVED * (1 + np.abs(here / system.units if system.box else here).max(axis=1, keepdims=True))
+        wanted = held[rows] | (~(distances <= 0) & is_inequality)
         normals = jet.gradients * (system.units * moves[rows])[:, None] / lengths[..., None]
-        distances = distances + noise / 4 * is_inequality
-        going = ~arrived[rows] & np.isfinite(np.where(wanted, distances, 0).sum(axis=1) + normals.sum(axis=(1, 2)))
-        rows = rows[going]
-        if rows.size:
-            steps = _steps(system, here[going], normals[going], distances[going], wanted[going], careful)
-            points[rows] = system.move(here[going], jet.basis[going], steps)
+        is_sound = np.isfinite(np.where(wanted, distances, 0).sum(axis=1) + normals.sum(axis=(1, 2)))
+        aims = distances + noise / 4 * is_inequality
+        rows, here, normals, aims, wanted = (each[is_sound] for each in (rows, here, normals, aims, wanted))
+        if not rows.size:
+            break
+        points[rows] = system.move(here, jet.basis[is_sound], _steps(system, here, normals, aims, wanted, careful))
+        # Beside a pole the distance is short whatever the value, so both must be small.
+        allowed = np.minimum(
+            (noise * np.where(system.is_switch, _ON_KINK, 1) * lengths)[is_sound], _MET * system.row_sizes
+        )
+        levels = system.levels(points[rows], pieces(rows))
+        is_inside = levels <= (0 if iteration < _STRICT_ITERATIONS else allowed)
+        arrived[rows] = ((~held[rows] | (np.abs(levels) <= allowed)) & (is_inside | ~is_inequality)).all(axis=1)
+        rows = rows[~arrived[rows]]
     return arrived
 
 

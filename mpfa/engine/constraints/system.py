@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mpfa.arrays import ROUNDING, TINY, Array, batches
-from mpfa.engine.constraints.kinks import Kinks
-from mpfa.engine.model.box import Box
+from mpfa.engine.constraints.kinks import Kinks, Plane
+from mpfa.engine.model.box import Box, nudge
 from mpfa.engine.model.constraints import Constraint, Equality, Inequality
 from mpfa.engine.model.objective import Pointwise
 from mpfa.engine.model.problem import Problem
@@ -25,6 +25,8 @@ NO_HESSIANS = np.empty(0, int)
 _INWARD = np.array([[1.0], [-1.0]])
 _SAMPLES = 64
 """Random points by which switches are told apart, and rows are sized."""
+_ON_CUSP, _CUT_SLOPE = 1e-10, 300
+"""A point this close to a cusp is on it. For a descent, the slope there is this many times the usual one."""
 _STEEPER = 1.5
 """A slope that grows by this factor over the last 1e-9 before a bound is infinite there, if only as a logarithm is."""
 _SHARE_OF_ROOM = 1e-4
@@ -197,9 +199,48 @@ class System:
         """
         if not self.box:
             return self._jet(points, signs, among, first)
+        if self.cusps:
+            return self._beside_cusps(points, signs, among, first, inset)
+        return self._extended(points, signs, among, first, inset)
+
+    def _beside_cusps(self, points: Array, signs: Array, among: Array | None, first: int, inset: float) -> Jet:
+        """A point on a cusp is moved a hair onto the piece. With an `inset`, the slope that it has there is cut."""
+        points, is_moved = points.copy(), np.zeros(points.shape, bool)
+        for switch, coordinate, root, sense in self.cusps:
+            is_on = np.abs(points[:, coordinate] - root) < _ON_CUSP * (self.units[coordinate] + abs(root))
+            points[:, coordinate] = np.where(
+                is_on, root + sense * signs[..., switch] * nudge(root), points[:, coordinate]
+            )
+            is_moved[:, coordinate] |= is_on
+        jet = self._extended(points, signs, None, first, inset)
+        hessians = np.where((is_moved[:, :, None] | is_moved[:, None])[:, None], 0, jet.hessians)
+        if inset:
+            steepest = _CUT_SLOPE * self._usual_slopes[first:, None]
+            jet.gradients[:] = np.where(is_moved[:, None], jet.gradients.clip(-steepest, steepest), jet.gradients)
+        return jet._replace(hessians=hessians if among is None else hessians[..., among[:, None], among])
+
+    @cached_property
+    def _usual_slopes(self) -> Array:
+        jet = self._jet(self._samples, self.kinks.signs(self._samples), NO_HESSIANS, first=0)
+        return np.nanmedian(np.linalg.norm(jet.gradients, axis=2), axis=0)
+
+    @cached_property
+    def cusps(self) -> list[Plane]:
+        """The kinks in one coordinate at which a slope is infinite, as that of sqrt(abs(x)) is."""
+        if not (self.box and self.kinks.planes):
+            return []
+        points = np.tile(np.median(self._samples, axis=0), (len(self.kinks.planes), 1))
+        for point, plane in zip(points, self.kinks.planes, strict=True):
+            point[plane.coordinate] = plane.root
+        points = self.box.inside(points)
+        slopes = self._jet(points, self.kinks.signs(points), NO_HESSIANS, first=0).gradients.sum(axis=(1, 2))
+        return [plane for plane, slope in zip(self.kinks.planes, slopes, strict=True) if not np.isfinite(slope)]
+
+    def _extended(self, points: Array, signs: Array, among: Array | None, first: int, inset: float) -> Jet:
+        assert self.box
         inside = self.box.inside(points, inset * self.units if inset else None)
         offsets = points - inside
-        if (np.abs(offsets) <= self.box.nudge).all():
+        if (np.abs(offsets) <= self.box.hair).all():
             return self._jet(inside, signs, among, first)
         values, gradients, hessians, basis = self._jet(inside, signs, None, first)
         changes = (hessians @ offsets[:, None, :, None])[..., 0]

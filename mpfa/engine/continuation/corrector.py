@@ -125,8 +125,8 @@ class Corrector:
                     vectors[~going, 0], vectors[~going, 1] = 0, sides[~going]
                 result.states[active] = current = self.space.exp(current, vectors[:, 0])
                 done = going & (lengths < enough)
-                if isinstance(local, Reduced):
-                    done &= local.is_balanced(self.scaling.weights(angles))
+                if isinstance(local, Reduced) and done.any():
+                    done &= local.is_solved(self.scaling.weights(angles), vectors[:, 0, :-1])
                 if done.any():
                     rows = active[done]
                     result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]

@@ -14,6 +14,11 @@ _LARGE = 30
 """A variable that grows larger would drown the others, and the angle t, in the length of a step."""
 
 
+def nudge(bounds: Array | float) -> Array:
+    """The distance from a bound at which its derivatives are taken."""
+    return np.maximum(_NUDGE_FROM_ZERO, _NUDGE_PLACES * np.spacing(np.abs(bounds)))
+
+
 class Box(Euclidean):
     """The bounds do not stop `exp`: a step may cross one, so that the crossing can be located.
 
@@ -27,11 +32,8 @@ class Box(Euclidean):
         self.widths = upper - lower
         self.units = np.ones(self.size) if units is None else units
         self._metric = self.units**-2.0
-        nudges = np.maximum(
-            _NUDGE_FROM_ZERO, _NUDGE_PLACES * np.spacing(np.abs(np.nan_to_num(self.bounds, posinf=0, neginf=0)))
-        )
-        self._nudges = np.minimum(nudges, self.widths / 2)
-        self.nudge = 2 * self._nudges.max(axis=0)
+        self._nudges = np.minimum(nudge(np.where(np.isfinite(self.bounds), self.bounds, 0)), self.widths / 2)
+        self.hair = 2 * self._nudges.max(axis=0)
         """More than `inside` moves a point that is on a bound."""
         self._clear = self.lower + self._nudges[0], self.upper - self._nudges[1]
         self._axes = np.eye(self.size)[None]

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mpfa.arrays import Array
+from mpfa.arrays import ROUNDING, Array
 from mpfa.engine.model.dense import Dense
 
 _BALANCED = 0.2
 """The share of its two terms that the weighted gradient may keep at a solved point."""
+_SHARE_OF_ROOM = 0.03
+"""Newton's method leaves about the square of this, as a share of that distance."""
 _REGULAR = 1e-6
 """A bordered matrix whose rows are further from parallel than this needs no care."""
 
@@ -22,11 +24,15 @@ class Reduced(Dense):
 
     restoration: Array
     """The shortest move back onto the constraints, which completes Newton's step."""
+    steep_rooms: Array | float
+    """Each coordinate's distance to a bound with an infinite slope."""
 
-    def is_balanced(self, weights: Array) -> Array:
-        """Beside an infinite slope Newton's step is short however far off the curve is, so ask the gradient too."""
-        terms = np.abs(weights[:, :, None] * self.gradients).sum(axis=1)
-        return (np.abs(weights[:, None] @ self.gradients)[:, 0] <= _BALANCED * (1 + terms)).all(axis=1)
+    def is_solved(self, weights: Array, steps: Array) -> Array:
+        """Beside an infinite slope Newton's step is short however far off the curve is. So the gradient must be small
+        too, and the step short beside the distance to that slope."""
+        terms = weights[:, :, None] * self.gradients
+        is_balanced = np.abs(terms.sum(axis=1)) <= _BALANCED * (1 + np.abs(terms).sum(axis=1))
+        return is_balanced.all(axis=1) & (np.abs(steps) <= _SHARE_OF_ROOM * self.steep_rooms + ROUNDING).all(axis=1)
 
     def morse_index(self, weights: Array) -> Array:
         return super().morse_index(weights) if self.basis.shape[1] else np.zeros((len(weights), 2))

@@ -54,7 +54,7 @@ def _check_minimum(problem: Problem, index: int, found: Descent, best: int, floo
     is_travelling = found.step_lengths[best] > _STILL_TRAVELLING * np.sqrt(problem.geometry.reach(point[None])[0])
     if has_run_off or (can_drift and is_travelling):
         raise no_minimum(index, point)
-    if not is_level:
+    if not (is_level or problem.is_piecewise):
         raise InputError(
             f"f{index + 1} has no smooth minimum near {describe(point)}: it has a corner there, is unbounded below, "
             "or has a wrong gradient. Use a smooth function with a lowest value."

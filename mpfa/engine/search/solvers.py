@@ -65,6 +65,8 @@ class Solvers:
     def __init__(self, problem: Problem, tally: Tally) -> None:
         self.problem = problem
         self.tally = tally
+        self.notes: list[str] = []
+        """What the solvers themselves cannot vouch for."""
 
     def random_points(self, generator: np.random.Generator, count: int) -> Array:
         """About `count` feasible points."""

@@ -111,6 +111,13 @@ def _rescaled(old: Search, plan: Plan) -> Search:
     return new
 
 
+def _leaves_a_break(search: Search, values: Array) -> bool:
+    """Whether a branch that stops at these values is on the front. A cone or a root stops one at the front's very end."""
+    to_ends = np.abs(search.scaling(values) - search.scaling(search.extremes.ends.values)).max(axis=1)
+    is_at_end = search.problem.is_piecewise and to_ends.min() < _NOTED_LEAD
+    return bool(search.envelope.lag(values)[0] < search.envelope.tie and not is_at_end)
+
+
 def _warnings(search: Search, lead: float) -> list[str]:
     """What the search knows that its front may lack."""
     envelope, notes = search.envelope, []
@@ -120,7 +127,7 @@ def _warnings(search: Search, lead: float) -> list[str]:
         stop
         for branch in envelope.branches
         for stop, row in zip(branch.ends, ([0], [-1]), strict=True)
-        if stop in (Stop.STALLED, Stop.STEP_LIMIT) and envelope.lag(branch.path.rows.objectives[row])[0] < envelope.tie
+        if stop in (Stop.STALLED, Stop.STEP_LIMIT) and _leaves_a_break(search, branch.path.rows.objectives[row])
     }
     return notes + sorted(f"A branch ends early, on the front. {stop.sentence}" for stop in early_stops)
 
@@ -150,11 +157,11 @@ def _conclude(search: Search, plan: Plan) -> Survey:
         branches=tuple(branches),
         stretches=tuple(stretches),
         hull=Hull(search.problem, search.scaling, branches, stretches),
-        notes=(*[SINGLE_POINT] * is_point, *search.notes, *_warnings(search, leads.max())),
+        notes=(*[SINGLE_POINT] * is_point, *search.notes, *search.solvers.notes, *_warnings(search, leads.max())),
         cost=search.solvers.tally.cost(),
         extremes=search.extremes,
         unmatched=search.attained.take(leads > search.envelope.tie),
-        stage_notes=tuple(search.notes),
+        stage_notes=(*search.notes, *search.solvers.notes),
     )
 
 

@@ -87,6 +87,7 @@ def _descend(
             trying = trying[~better & ~is_last[trying] & (share * model.decreases[trying] > rounding[trying])]
         is_idle = is_last | ~has_moved
         decreases[rows[is_idle]] = 0
+        lengths[rows[is_idle & ~is_last]] = 0
         idle[rows] = np.where(is_idle, idle[rows] + 1, 0)
         on_kinks = held[rows][:, system.is_switch]
         if system.kinks:

@@ -8,14 +8,15 @@ from mpfa.arrays import Array
 from mpfa.engine.constraints.events import GoesRound, LeavesFace, ReachesSteepBound
 from mpfa.engine.constraints.face import Face
 from mpfa.engine.constraints.restoration import restore
-from mpfa.engine.constraints.system import NO_HESSIANS, STEEP_INSET, System
+from mpfa.engine.constraints.system import STEEP_INSET, System
 from mpfa.engine.continuation.branch import Branch, trace_branch
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
 from mpfa.engine.continuation.follow import Observer
+from mpfa.engine.continuation.path import Path
 from mpfa.engine.model.cost import Tally
 from mpfa.engine.model.problem import Problem
-from mpfa.engine.search.cloud import Cloud
+from mpfa.engine.search.cloud import Cloud, unbounded
 from mpfa.engine.search.descent import ITERATIONS, TOLERANCE, Descent
 from mpfa.engine.search.extremes import Extremes, find_extremes
 from mpfa.engine.search.piecewise.descent import descend_within
@@ -27,6 +28,21 @@ from mpfa.geometry import Geometry
 
 _SAME_CORNER = 1e-8
 """Corners are solved far more closely than this."""
+_OUTSIDE = 1e-6
+"""A share of a constraint's usual size, well above the error of a refined node."""
+_TRESPASS = (
+    "The front may be incomplete: a curve passed through a forbidden region too small to be followed around. "
+    "Its samples are moved to that region's edge."
+)
+
+
+def _trespasses(piece: Path) -> bool:
+    """Whether a solved node breaks a constraint. Steps are looked at closely, but refinement can find what they missed."""
+    face = piece.models[0]
+    assert isinstance(face, Face)
+    system = face.system
+    levels = system.levels(piece.states[:, :-1], face.signs)
+    return bool((levels > _OUTSIDE * system.row_sizes)[:, ~system.is_switch].any())
 
 
 @dataclass
@@ -78,16 +94,23 @@ class PiecewiseSolvers(Solvers):
     ) -> Descent:
         return descend_within(self.system, scalarization, starts, self.tally, tolerance, iterations)
 
-    def slopes(self, points: Array) -> Array:
-        """An infinite slope at a bound is no pole, unless the value there is infinite too."""
+    def values_at_bounds(self, points: Array) -> Array:
+        """The objectives, with each variable that is all but on a bound put onto it."""
         system, box = self.system, self.system.box
-        gradients = system.jet(points, system.kinks.signs(points), NO_HESSIANS).gradients[:, :2]
-        if not box:
-            return np.linalg.norm(gradients, axis=-1)
-        near = system.rooms(points) <= STEEP_INSET * system.units
-        values = self.problem.values(np.where(near[:, 0], box.lower, np.where(near[:, 1], box.upper, points)))
-        slopes = np.linalg.norm(np.where(near.any(axis=1)[:, None], 0, gradients * system.units), axis=-1)
-        return np.where(np.isfinite(values), np.nan_to_num(slopes), np.inf)
+        if box:
+            near = system.rooms(points) <= STEEP_INSET * system.units
+            points = np.where(near[:, 0], box.lower, np.where(near[:, 1], box.upper, points))
+        return self.problem.values(points)
+
+    def slopes(self, points: Array) -> Array:
+        """How steeply each objective falls away from each point. An infinite slope at a bound or a cusp is no pole."""
+        system, axes = self.system, np.eye(self.system.geometry.dimension)
+        steps = STEEP_INSET * system.units * np.concatenate([axes, -axes])
+        falls = []
+        for point, values in zip(points[:, None], self.values_at_bounds(points), strict=True):
+            around = self.problem.values(system.move(point, system.geometry.basis(point), steps))
+            falls.append(np.where(np.isfinite(values), np.fmax.reduce(values - around, initial=0), np.inf))
+        return np.array(falls) / STEEP_INSET
 
     def are_strict_minima(self, points: Array, weights: Array) -> Array:
         """Limits with zero multipliers are common at an end, and leave its face open. A little inside they do not."""
@@ -97,12 +120,17 @@ class PiecewiseSolvers(Solvers):
         return starts_on_faces(self.system, self.fit_units(points), corrector, points, angles)
 
     def follow(self, start: Start, observer: Observer) -> Branch | None:
-        return trace_branch(self.problem, *start, _OnFaces(observer, start.state))
+        branch = trace_branch(self.problem, *start, _OnFaces(observer, start.state))
+        if branch and _TRESPASS not in self.notes and any(map(_trespasses, branch.path.pieces())):
+            self.notes.append(_TRESPASS)
+        return branch
 
 
 def find_ends(solvers: Solvers, cloud: Cloud) -> Extremes:
     """The two minima, which also say how large the variables get."""
     assert isinstance(solvers, PiecewiseSolvers)
     extremes = find_extremes(solvers, cloud)
+    for index in np.flatnonzero(np.isneginf(solvers.values_at_bounds(extremes.ends.points).diagonal())).tolist():
+        raise unbounded(index, extremes.ends.points[index])
     solvers.fit_units(extremes.ends.points)
     return extremes
