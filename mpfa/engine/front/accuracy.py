@@ -45,8 +45,11 @@ def _against_corrections(found: Survey, segment: Segment, parameters: Array) -> 
     path, checks = segment.path, segment.checks
     corrector, states = found.corrector().on(path.model(found.problem)), path.at(parameters, settled=False)
     exact = corrector.correct(states, checks.directions_at(parameters), _NEWTON, iterations=_ITERATIONS)
-    # From a very poor interpolant Newton's method can fail. The true curve at the same arclength then stands in.
-    truth = np.where(exact.converged[:, None], exact.states, checks.at(parameters))
+    # Newton's method can fail, from a poor interpolant or beside an infinite slope. The checks' curve then stands in.
+    level = checks.at(parameters)
+    ahead = path.space.inner(level, path.space.log(level, states), checks.directions_at(parameters))
+    abreast = checks.at((parameters + ahead).clip(*checks.parameters[[0, -1]]))
+    truth = np.where(exact.converged[:, None], exact.states, abreast)
     return states[:, :-1], truth[:, :-1], largest_unit(path.space.geometry) * path.space.dist(truth, states)
 
 

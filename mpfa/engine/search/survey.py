@@ -112,7 +112,7 @@ def _rescaled(old: Search, plan: Plan) -> Search:
 
 
 def _leaves_a_break(search: Search, values: Array) -> bool:
-    """Whether a branch that stops at these values is on the front. A cone or a root stops one at the front's very end."""
+    """Whether a branch that stops at these values is on the front. A cone or a root stops one at its very end."""
     to_ends = np.abs(search.scaling(values) - search.scaling(search.extremes.ends.values)).max(axis=1)
     is_at_end = search.problem.is_piecewise and to_ends.min() < _NOTED_LEAD
     return bool(search.envelope.lag(values)[0] < search.envelope.tie and not is_at_end)

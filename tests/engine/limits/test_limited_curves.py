@@ -65,7 +65,7 @@ def case(request):
 @pytest.mark.parametrize(("scheme", "order"), SCHEMES)
 def test_every_scheme_keeps_its_order_and_stays_feasible(case, scheme, order):
     found, exact = case
-    pieces, intervals = len(found.branches[0].path.pieces()), np.array([24, 48] if order == 6 else [60, 240])
+    pieces, intervals = len(found.branches[0].path.pieces()), np.array([10, 20] if order == 6 else [60, 240])
     fronts = [build_front(found, TraceSettings(int(count) + pieces, scheme=scheme)) for count in intervals]
     assert fitted_order(intervals, [miss(front, exact) for front in fronts]) > order - 0.7
     assert found.problem.constraints.violation(fronts[0].sample(500).points).max() == 0

@@ -37,7 +37,7 @@ _TRESPASS = (
 
 
 def _trespasses(piece: Path) -> bool:
-    """Whether a solved node breaks a constraint. Steps are looked at closely, but refinement can find what they missed."""
+    """Whether a solved node breaks a constraint. Refinement can find a region that the steps passed through."""
     face = piece.models[0]
     assert isinstance(face, Face)
     system = face.system
