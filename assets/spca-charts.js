@@ -46,7 +46,7 @@ mpfa.spcaCharts = {
     const { first, places } = chart.data.at(-1).meta ?? {};
     if (size || !places || !points.length) return size;
     const clicked = [points[0].x, points[0].y, points[0].z];
-    const { xaxis, yaxis, scene } = chart._fullLayout;
+    const { xaxis, yaxis, scene } = chart.layout;
     const units = scene ? [1, 1, 1] : [xaxis, yaxis].map(({ range: [low, high] }) => high - low);
     const distances = places.map((place) => Math.hypot(...place.map((at, axis) => (at - clicked[axis]) / units[axis])));
     return first + distances.indexOf(Math.min(...distances));

@@ -56,6 +56,7 @@ def loadings_card(values: Values) -> html.Section:
     )
     return ui.card(
         ui.graph("spca-loadings", "The loading of each variable kept"),
+        html.P("A short bar is still needed, for the rest of the table.", id="spca-short-bars", className="muted"),
         ui.advanced(
             ui.controls(
                 picker("include", "Force in", "These are in every choice, as when you measure them anyway.", values),
