@@ -8,6 +8,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine import Fold, Front, Samples
+from mpfa.engine.front.records import Corner
 from mpfa.figures.marks import Trace, broken, dots, joined, line
 from mpfa.figures.schemes import scheme_colour, scheme_title
 from mpfa.figures.theme import INK, MUTED, PURPLE
@@ -85,7 +86,7 @@ def is_single_point(front: Front) -> bool:
 def skipped(front: Front, reference: Samples) -> list[Array]:
     """For each jump of the weighted sum, the rows of the reference that it passes over."""
     first = reference.objectives[:, 0]
-    return [np.flatnonzero((first > jump.start[0]) & (first < jump.end[0])) for jump in front.jumps]
+    return [np.flatnonzero((first - jump.start[0]) * (first - jump.end[0]) < 0) for jump in front.jumps]
 
 
 def curve_traces(curves: Sequence[Drawn], place: Place) -> list[Trace]:
@@ -114,7 +115,7 @@ def reference_trace(reference: Samples, place: Place) -> Trace:
 
 
 def branch_traces(front: Front, place: Place) -> list[Trace]:
-    """The folds on the front and, faintly, the dominated stretches with theirs."""
+    """The folds and corners on the front and, faintly, the dominated stretches with theirs."""
     traces = []
     if stretches := front.dominated():
         traces.append(line(joined(map(place, stretches)), "Dominated", MUTED, 1.75, opacity=0.55, legendrank=6))
@@ -122,8 +123,10 @@ def branch_traces(front: Front, place: Place) -> list[Trace]:
         traces.append(dots(place(_spots(beaten)), None, MUTED, 7, "diamond", outline=None, opacity=0.7))
     if folds := [fold for fold in front.folds if fold.on_front]:
         traces.append(dots(place(_spots(folds)), "Folds", PURPLE, 12 if len(folds) < 7 else 8, "diamond", legendrank=5))
+    if front.corners:
+        traces.append(dots(place(_spots(front.corners)), "Corners", INK, 15, "square-open", legendrank=5))
     return traces
 
 
-def _spots(folds: Sequence[Fold]) -> Spots:
-    return Spots(np.array([fold.point for fold in folds]), np.array([fold.objectives for fold in folds]))
+def _spots(marks: Sequence[Fold | Corner]) -> Spots:
+    return Spots(np.array([mark.point for mark in marks]), np.array([mark.objectives for mark in marks]))

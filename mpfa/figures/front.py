@@ -7,7 +7,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mpfa.arrays import Array
-from mpfa.engine import Front
+from mpfa.engine import Front, Problem
+from mpfa.engine.front.labels import stated_values
+from mpfa.figures.allowed import made_allowed, surroundings
 from mpfa.figures.curves import (
     SAMPLES,
     Drawn,
@@ -21,9 +23,9 @@ from mpfa.figures.curves import (
     skipped,
 )
 from mpfa.figures.marks import SKIPPED, Trace, dots, joined, labels, line
+from mpfa.figures.names import objective_axes
 from mpfa.figures.theme import FAINT, MUTED, PAPER, PURPLE, Figure, figure
-
-AXES = ("f₁ (lower is better)", "f₂ (lower is better)")
+from mpfa.numerics import numerical_work
 
 _CLOUD = 1000  # Each dot is restyled at every redraw, which makes them the larger part of its time.
 
@@ -35,14 +37,14 @@ def front_figure(front: Front) -> go.Figure:
     return go.Figure(chart)
 
 
-def objective_figure(front: Front, *, cloud: bool = True, shade: bool = False, axes: Sequence[str] = AXES) -> Figure:
+def objective_figure(front: Front, *, cloud: bool = True, shade: bool = False) -> Figure:
     """The whole picture."""
-    chart = objective_backdrop(front, cloud=cloud, shade=shade, axes=axes)
+    chart = objective_backdrop(front, cloud=cloud, shade=shade)
     chart["data"] += objective_traces(front, [drawn(front)])
     return chart
 
 
-def objective_backdrop(front: Front, *, cloud: bool = True, shade: bool = False, axes: Sequence[str] = AXES) -> Figure:
+def objective_backdrop(front: Front, *, cloud: bool = True, shade: bool = False) -> Figure:
     """What does not change with the anchors, scheme or method. `shade` marks what a weighted sum cannot reach."""
     reference = front.reference(SAMPLES)
     values = attainable(front) if cloud else np.empty((0, 2))
@@ -55,8 +57,8 @@ def objective_backdrop(front: Front, *, cloud: bool = True, shade: bool = False,
             traces.append(line(areas, "Missed by weights", PURPLE, 0, meta=SKIPPED) | fill)
         traces += [reference_trace(reference, _place), *branch_traces(front, _place), *_gaps(front)]
     across, up = (
-        {"title": {"text": name}, "hoverformat": ".6~g", **_range(reference.objectives[:, index], values[:, index])}
-        for index, name in enumerate(axes)
+        {"title": {"text": name}, "hoverformat": ".6~g", **_range(curve, others, sign)}
+        for name, curve, others, sign in zip(objective_axes(front), reference.objectives.T, values.T, np.where(front.maximize, -1, 1), strict=True)
     )
     return figure(traces, xaxis=across, yaxis=up, showlegend=True)
 
@@ -68,23 +70,32 @@ def objective_traces(front: Front, curves: Sequence[Drawn]) -> list[Trace]:
     return [*curve_traces(curves, _place), anchor_trace(front, _place), *_jumps(front)]
 
 
+@numerical_work
 def attainable(front: Front, count: int = _CLOUD) -> Array:
-    """Objective values from all over a small sphere, or else of seeded random points, near to and far from the path."""
-    problem, geometry, generator = front.problem, front.geometry, np.random.default_rng(0)
+    """The objectives of allowed points all over a small sphere, or of seeded ones near to and far from the path."""
+    problem = front.problem
     if problem is None:
         return np.empty((0, 2))
+    return _finite(stated_values(problem, made_allowed(problem, _scattered(front, problem, count))))
+
+
+def _scattered(front: Front, problem: Problem, count: int) -> Array:
+    geometry, generator = problem.geometry, np.random.default_rng(0)
     path = geometry.flatten(front.reference(100).points)
     extent = 2.0 if is_single_point(front) else float(np.linalg.norm(np.ptp(path, axis=0)))
     if geometry.name == "sphere" and (geometry.size == 2 or (geometry.size == 3 and extent > 0.5)):
-        return _finite(problem.values(_lattice(geometry.size, count)))
+        return _lattice(geometry.size, count)
     starts = path[generator.integers(len(path), size=count)]
+    if geometry.name == "euclidean" and problem.constraints:
+        # Part of the way to a point of the surroundings, so that each variable moves by its own scale.
+        targets = generator.uniform(*surroundings(problem, path), starts.shape)
+        return starts + generator.random((count, 1)) * (targets - starts)
     directions = geometry.project(starts, generator.standard_normal(starts.shape))
     directions /= geometry.norm(starts, directions)[:, None]
-    with np.errstate(all="ignore"):
-        points = geometry.exp(starts, 0.7 * extent * generator.random((count, 1)) * directions)
-        if geometry.compact:
-            points[: count // 3] = geometry.random_points(generator, count // 3)
-        return _finite(problem.values(points))
+    points = geometry.exp(starts, 0.7 * extent * generator.random((count, 1)) * directions)
+    if geometry.compact:
+        points[: count // 3] = geometry.random_points(generator, count // 3)
+    return points
 
 
 def _lattice(variables: int, count: int) -> Array:
@@ -103,7 +114,7 @@ def _finite(values: Array) -> Array:
 def _cloud(front: Front, values: Array) -> Trace:
     """Dots, except for a circle, whose values form a closed curve."""
     look = {"opacity": 0.6, "hoverinfo": "skip", "legendrank": 8}
-    if (front.geometry.name, front.geometry.size) == ("sphere", 2):
+    if (front.geometry.name, front.geometry.size) == ("sphere", 2) and not (front.problem and front.problem.constraints):
         return line(np.vstack([values, values[0]]), "Attainable", FAINT, 4) | look
     return dots(values, "Attainable", FAINT, 5, outline=None) | look
 
@@ -112,15 +123,17 @@ def _place(located: Located) -> Array:
     return located.objectives
 
 
-def _range(front: Array, cloud: Array) -> dict[str, Any]:
-    """The front, and as much of the cloud as leaves it the larger part of the chart."""
+def _range(front: Array, cloud: Array, sign: float) -> dict[str, Any]:
+    """The front, and as much of the cloud as leaves it the larger part of the chart. `sign` is -1 if high is good."""
+    front, cloud = sign * front, sign * cloud
     low, high = front.min(), front.max()
     top = max(cloud.max(initial=high), high)
     if high - low > 1e-12 * abs(high) + 1e-25:
         top = min(top, high + 0.45 * (high - low))
     elif len(cloud):
         top = np.quantile(cloud, 0.95)
-    return {"range": [float(low - 0.06 * (top - low)), float(top + 0.05 * (top - low))]} if top > low else {}
+    ends = sign * np.array([low - 0.06 * (top - low), top + 0.05 * (top - low)])
+    return {"range": sorted(ends.tolist())} if top > low else {}
 
 
 def _gaps(front: Front) -> list[Trace]:

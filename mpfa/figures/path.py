@@ -6,6 +6,8 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine import Front
+from mpfa.figures import flat_limits, solid_limits
+from mpfa.figures.allowed import limited_view
 from mpfa.figures.curves import (
     SAMPLES,
     Drawn,
@@ -17,21 +19,57 @@ from mpfa.figures.curves import (
     skipped,
 )
 from mpfa.figures.marks import SKIPPED, Trace, broken, joined, line
-from mpfa.figures.space import Colouring, space_figure
+from mpfa.figures.names import objective_names, subscripted
+from mpfa.figures.space import Colouring, circle_rows, space_figure
 from mpfa.figures.theme import INK, PURPLE, Figure
 from mpfa.figures.view import View, view_of
+from mpfa.numerics import numerical_work
+
+_AT_REST = 1e-9
+"""An anchor with this share of the greatest speed is at a vertex of the limits, and heads nowhere."""
 
 
 def front_view(front: Front, names: Sequence[str] | None = None) -> View:
     """The view of a front's path. It depends on the problem alone, not on the anchors, scheme or method."""
-    return view_of(front.reference(100).points, front.geometry.name == "sphere", names)
+    points, is_spherical = front.reference(100).points, front.geometry.name == "sphere"
+    names = names or list(map(subscripted, front.variables))
+    if front.problem is None or not front.problem.constraints:
+        return view_of(points, is_spherical, names)
+    return view_of(points, True, names) if is_spherical else limited_view(front.problem, points, names)
+
+
+@numerical_work
+def _setting(front: Front, view: View, colouring: Colouring | None) -> Figure:
+    """The space, with as much of the problem's limits and objectives as its picture can show truthfully."""
+    chart, problem = space_figure(view, colouring), front.problem
+    if problem is None or view.is_projection:
+        return chart
+    traces, names, is_limited = chart["data"], objective_names(front), bool(problem.constraints)
+    if view.dimensions == 3:
+        if is_limited and view.spherical:
+            traces[:1] = solid_limits.on_sphere(problem, view, colouring)
+        elif is_limited:
+            walls = solid_limits.in_box(problem, view, colouring)
+            traces[:] = walls if problem.constraints.general else traces + walls
+    elif view.spherical:
+        if is_limited:
+            allowed = flat_limits.on_curve(problem, view, circle_rows(view))
+            traces[:] = [*traces, *allowed] if colouring else [*allowed, traces[-1]]
+    elif view.variables == 1:
+        if is_limited:
+            traces[-1:] = flat_limits.on_curve(problem, view, flat_limits.line_rows(view))
+        traces += flat_limits.graphs(problem, view, names)
+    else:
+        traces += flat_limits.region(problem, view, filled=not colouring) if is_limited else []
+        traces += [] if colouring else flat_limits.contours(problem, view, names)
+    return chart
 
 
 def path_backdrop(
     front: Front, view: View, colouring: Colouring | None = None, *, branches: bool = True, shade: bool = False
 ) -> Figure:
     """What does not change with the anchors, scheme or method. `shade` marks what a weighted sum cannot reach."""
-    chart = space_figure(view, colouring)
+    chart = _setting(front, view, colouring)
     if is_single_point(front):
         return chart
     reference = front.reference(SAMPLES)
@@ -59,11 +97,13 @@ def velocity_trace(view: View, points: Array, velocities: Array) -> Trace:
     """Arrows at those points that have room for one. Length shows speed, within limits that keep it legible."""
     length = 0.26 * view.radius
     points, velocities = (rows.reshape(len(rows), -1) for rows in (points, velocities))
-    chosen = _spaced(view.project(points), 1.1 * length)
-    points, velocities = points[chosen], velocities[chosen]
     speeds = np.linalg.norm(velocities, axis=1, keepdims=True) + 1e-300
-    tails = view.project(points)
-    along = _unit(view.project(points + 1e-5 * view.radius * velocities / speeds) - tails)
+    moves = speeds[:, 0] > _AT_REST * speeds.max()
+    points, velocities, speeds = points[moves], velocities[moves], speeds[moves]
+    chosen = _spaced(view.project(points) / view.stretch, 1.1 * length)
+    points, velocities, speeds = points[chosen], velocities[chosen], speeds[chosen]
+    tails = view.project(points) / view.stretch
+    along = _unit(view.project(points + 1e-5 * view.radius * velocities / speeds) / view.stretch - tails)
     tips = tails + along * length * np.clip(speeds / np.median(speeds), 0.5, 1.4)
     if view.dimensions == 2:
         across = along[:, ::-1] * [1, -1]
@@ -71,7 +111,7 @@ def velocity_trace(view: View, points: Array, velocities: Array) -> Trace:
         across = _unit(np.cross(along, tails if view.spherical else np.array([0.1, -0.2, 1.0])))
     back, side = tips - 0.22 * length * along, 0.11 * length * across
     strokes = np.stack([tails, tips, back + side, tips, back - side], axis=1)
-    return line(joined(strokes), "Velocity", INK, 1.25, hoverinfo="skip", meta="arrow", legendrank=3)
+    return line(joined(strokes * view.stretch), "Velocity", INK, 1.25, hoverinfo="skip", meta="arrow", legendrank=3)
 
 
 def _spaced(rows: Array, distance: float) -> list[int]:

@@ -8,11 +8,13 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.figures.marks import Trace, joined, labels, line, numbers
+from mpfa.figures.meshes import Mesh, grid_mesh
 from mpfa.figures.theme import FAINT, GRID, MUTED, PAPER, PURPLE, SURFACE, Figure, figure
 from mpfa.figures.view import View
 
-_SURFACE_RADIUS = 0.985  # Just inside the unit sphere, so that lines on it are not half buried.
+SURFACE_RADIUS = 0.985  # Just inside the unit sphere, so that lines on it are not half buried.
 _REACH = 1.3
+_AROUND = np.linspace(0, 360, 61)
 _LOW_TO_HIGH = ((0.0, GRID), (1.0, PURPLE))
 
 
@@ -50,32 +52,27 @@ def _on_sphere(latitudes: Array, longitudes: Array) -> Array:
     return np.stack([ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)], axis=-1)
 
 
-def _surface(view: View, grid: Array, colouring: Colouring | None, shrink: float = 1.0) -> Trace:
-    """A mesh, because plotly resamples a `surface` at every redraw and lights it in facets."""
-    corners = np.arange(grid[..., 0].size).reshape(grid.shape[:2])
-    first, second, third, fourth = corners[:-1, :-1], corners[:-1, 1:], corners[1:, 1:], corners[1:, :-1]
-    triangles = {"i": [first, first], "j": [second, third], "k": [third, fourth]}
-    values = colouring.on(view, grid).ravel() if colouring else np.empty(0)
+def sphere_mesh() -> Mesh:
+    return grid_mesh(_on_sphere(np.linspace(-90, 90, 31), _AROUND))
+
+
+def surface(view: View, mesh: Mesh, colouring: Colouring | None, shrink: float = 1.0) -> Trace:
     return {
-        "type": "mesh3d",
-        **{axis: numbers(shrink * grid[..., index].ravel()) for index, axis in enumerate("xyz")},
-        **{corner: np.ravel(indices).tolist() for corner, indices in triangles.items()},
-        **({"intensity": numbers(values), **colouring.scale} if colouring else {"color": SURFACE}),
+        **mesh._replace(vertices=shrink * mesh.vertices).trace(),
+        **({"intensity": numbers(colouring.on(view, mesh.vertices)), **colouring.scale} if colouring else {"color": SURFACE}),
         "lighting": {"ambient": 0.88, "diffuse": 0.14, "specular": 0.0, "facenormalsepsilon": 0},
         "lightposition": {"x": -3e4, "y": 6e4, "z": -200},  # In clip space, where one unit of z is 500 of x.
-        "hoverinfo": "skip",
     }
 
 
 def _sphere(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
-    around = np.linspace(0, 360, 61)
-    parallels = _on_sphere(np.arange(-60, 61, 30), around)
-    meridians = _on_sphere(around, np.arange(0, 180, 30)).swapaxes(0, 1)
+    parallels = _on_sphere(np.arange(-60, 61, 30), _AROUND)
+    meridians = _on_sphere(_AROUND, np.arange(0, 180, 30)).swapaxes(0, 1)
     eye = _facing(view.centre)
     tips = np.eye(3) * np.where(eye < 0, -1.0, 1.0)  # Each axis leaves the sphere on the visible side.
     words = [("−" if tip.sum() < 0 else "") + name for tip, name in zip(tips, view.axes, strict=True)]
     traces = [
-        _surface(view, _on_sphere(np.linspace(-90, 90, 31), around), colouring, _SURFACE_RADIUS),
+        surface(view, sphere_mesh(), colouring, SURFACE_RADIUS),
         line(0.987 * joined([*parallels, *meridians]), None, FAINT, width=0.9),
         line(joined(np.outer([0.99, 1.05], tip) for tip in tips), None, MUTED, width=1),
         # plotly draws new words at half size in a trace that it reuses, and it reuses traces by their uid.
@@ -97,22 +94,28 @@ def _facing(target: Array) -> Array:
 
 def _ranges(view: View) -> list[dict[str, Any]]:
     is_whole = view.spherical and not view.is_close_up
-    centres, radius = (np.zeros(2), 1.2) if is_whole else (view.centre, view.radius)
+    centres, halves = (np.zeros(2), np.full(2, 1.2)) if is_whole else (view.centre, view.halves)
     return [
-        {"title": {"text": name}, "range": [centre - radius, centre + radius], "visible": bool(name)}
-        for name, centre in zip(view.axes, centres.tolist(), strict=True)
+        {"title": {"text": name}, "range": [centre - half, centre + half], "visible": bool(name)}
+        for name, centre, half in zip(view.axes, centres.tolist(), halves.tolist(), strict=True)
     ]
 
 
 def _square(view: View) -> dict[str, Any]:
     across, up = _ranges(view)
+    if np.ptp(view.halves) > 0:
+        return {"xaxis": across, "yaxis": up}
     return {"xaxis": {**across, "constrain": "domain"}, "yaxis": {**up, "scaleanchor": "x", "constrain": "domain"}}
 
 
-def _circle(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
+def circle_rows(view: View) -> Array:
     reach = 2 * view.radius if view.is_close_up else np.pi
     angles = np.arctan2(view.centre[1], view.centre[0]) + np.linspace(-reach, reach, 361)
-    rows = np.column_stack([np.cos(angles), np.sin(angles)])
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _circle(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
+    rows = circle_rows(view)
     if colouring is None:
         return [line(rows, None, SURFACE, width=14), line(rows, None, FAINT, width=1)], _square(view)
     marker = {"size": 20, "color": numbers(colouring.on(view, rows)), **colouring.scale}
@@ -121,9 +124,9 @@ def _circle(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[
 
 def _level_grid(view: View) -> Array:
     """A grid through the centre of the box, along its first two axes."""
-    steps = np.linspace(-view.radius, view.radius, 61)
+    steps = np.linspace(-1, 1, 61)
     offsets = np.stack([*np.meshgrid(steps, steps), np.zeros((61, 61))], axis=-1)
-    return view.centre + offsets[..., : view.dimensions]
+    return view.centre + view.halves * offsets[..., : view.dimensions]
 
 
 def _plane(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str, Any]]:
@@ -134,7 +137,7 @@ def _plane(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[s
         traces.append({"type": "contour", **levels, **style})
     if view.variables == 1:
         traces.append(line(np.array([grid[30, 0], grid[30, -1]]), None, SURFACE, width=14))
-        layout["yaxis"] = {"visible": False, "range": [-view.radius, view.radius]}
+        layout["yaxis"] = {"visible": False, "range": [-0.2 * view.radius, view.radius]}
     return traces, layout
 
 
@@ -144,5 +147,5 @@ def _box(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str
         for letter, axis in zip("xyz", _ranges(view), strict=True)
     }
     scene = {**axes, "aspectmode": "cube", "camera": {"eye": {"x": 1.0, "y": -1.9, "z": 1.0}, "center": {"z": -0.15}}}
-    traces = [{**_surface(view, _level_grid(view), colouring), "opacity": 0.6}] if colouring else []
+    traces = [{**surface(view, grid_mesh(_level_grid(view)), colouring), "opacity": 0.6}] if colouring else []
     return traces, {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}

@@ -7,11 +7,11 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.figures.curves import Located
+from mpfa.figures.names import subscripted
 from mpfa.figures.theme import escape
 
 _SHORT_ARC = 0.5
 _NO_BREAK = "\u00a0"
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,23 @@ class View:
     centre: Array
     radius: float
     kept: float
+    stretch: Array | float = 1.0
+    """Each axis's half-width as a share of `radius`, where the variables are of very different sizes."""
+    is_slice: bool = False
+    """Whether the axes are a few of many variables, and the others stand still at `origin` all along the path."""
+
+    @property
+    def halves(self) -> Array:
+        return self.radius * self.stretch * np.ones(self.dimensions)
+
+    @property
+    def is_projection(self) -> bool:
+        return self.variables > 3 and not self.is_slice
+
+    def within(self, lower: Array, upper: Array) -> tuple[Array, Array]:
+        """The part of the picture's box that these bounds leave, where its axes are variables."""
+        shown = self.basis.argmax(axis=1)
+        return np.maximum(self.centre - self.halves, lower[shown]), np.minimum(self.centre + self.halves, upper[shown])
 
     @property
     def variables(self) -> int:
@@ -58,11 +75,13 @@ class View:
     def caption(self) -> str:
         """What the picture shows, in plain words."""
         count = self.variables
+        if self.is_slice:
+            return f"A slice along {' and '.join(self.axes)}. The other {count - self.dimensions} variables stay constant."
         if count > 3:
             share = f"{np.floor(self.kept * 1000 + 1e-6) / 10:g}%"
             return f"Projected from {count:,} variables onto three directions, which show {share} of the path."
         if self.spherical:
-            shape, rule = ("circle", "x₁² + x₂² = 1") if count == 2 else ("sphere", "x₁² + x₂² + x₃² = 1")
+            shape, rule = "circle" if count == 2 else "sphere", " + ".join(f"{name}²" for name in self.axes) + " = 1"
             return f"Every allowed x is a point of this {shape}: {rule.replace(' ', _NO_BREAK)}."
         return f"Every point of this {('line', 'plane', 'space')[count - 1]} is an allowed x."
 
@@ -71,9 +90,7 @@ def view_of(points: Array, spherical: bool, names: Sequence[str] | None = None) 
     """The view that best shows a path through these points. `names` are those of the variables."""
     points = points.reshape(len(points), -1)
     count = points.shape[1]
-    names = (
-        [escape(name) for name in names] if names else [f"x{index + 1}".translate(_LOWERED) for index in range(count)]
-    )
+    names = [escape(name) for name in names] if names else [subscripted(f"x{index + 1}") for index in range(count)]
     origin, kept = np.zeros(count), 1.0
     if count <= 3:
         basis, axes = np.eye(max(count, 2), count), (*names, "")[: max(count, 2)]

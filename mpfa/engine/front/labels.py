@@ -26,3 +26,8 @@ class Labels:
     def signed(self, objectives: Array) -> Array:
         """From the engine's sign to the user's, or back. Adding zero turns -0 into 0."""
         return objectives * self.signs + 0.0
+
+
+def stated_values(problem: Problem, points: Array) -> Array:
+    """(f1, f2) at each point, in the user's sign."""
+    return Labels.of(problem).signed(problem.values(points))

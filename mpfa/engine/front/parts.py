@@ -9,7 +9,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from mpfa.arrays import ROUNDING, Array, subdivide
 from mpfa.engine.continuation.corrector import Corrector
@@ -107,6 +106,8 @@ class Part:
             high += 1
         if first >= 0 or last <= 0:
             return float(grid[low if first >= 0 else high])
+        from scipy.optimize import brentq  # It takes longer to import than most fronts take to trace.
+
         return float(brentq(reading, grid[low], grid[high], xtol=ROUNDING, disp=False))
 
     def reach(self, gauge: Gauge) -> float:
