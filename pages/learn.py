@@ -1,4 +1,4 @@
-"""Learn: the method in six steps. The slider, the play button and the arrow keys are run by assets/learn.js."""
+"""Learn: the method in seven steps. The slider, the play button and the arrow keys are run by assets/learn.js."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ dash.register_page(
     redirect_from=["/learn"],
     name="Learn",
     title=_title,
-    description="From two goals in conflict to sparse PCA, in six steps with live figures.",
+    description="From two goals in conflict to sparse PCA, in seven steps with live figures.",
     order=3,
 )
 

@@ -1,7 +1,7 @@
 """The steps of the story, one a file, by the last part of their addresses."""
 
 from mpfa.web.views.learn.film import Step
-from mpfa.web.views.learn.steps import anchors, conflict, folds, joining, sparse, weights
+from mpfa.web.views.learn.steps import anchors, conflict, folds, joining, limits, sparse, weights
 
 STEPS: dict[str, Step] = {
     "conflict": conflict.STEP,
@@ -9,5 +9,6 @@ STEPS: dict[str, Step] = {
     "anchors": anchors.STEP,
     "joining": joining.STEP,
     "folds": folds.STEP,
+    "limits": limits.STEP,
     "sparse-pca": sparse.STEP,
 }

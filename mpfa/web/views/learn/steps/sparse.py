@@ -1,4 +1,4 @@
-"""Step 6: sparse PCA is two goals on a sphere."""
+"""Step 7: sparse PCA is two goals on a sphere."""
 
 import numpy as np
 
