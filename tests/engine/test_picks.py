@@ -141,3 +141,38 @@ def test_a_maximised_objective_keeps_its_sign_and_name_everywhere():
     assert "gain of 1 in yield costs 2 in cost" in front.for_weight(2).sentence
     with pytest.raises(mpfa.InputError, match="yield at least 1"):
         reloaded(front).best_f1(1)
+
+
+@pytest.fixture(scope="module")
+def polygon():
+    """The front is the two edges from (0, 3) by (1, 1) to (4, 0), with slopes -2 and -1/3."""
+    return mpfa.trace(mpfa.formula_problem("x", "y", where="x, y in [0, 5]; 2x + y >= 3; x + 3y >= 4"))
+
+
+def test_a_vertex_is_the_knee_and_has_a_rate_on_either_side(polygon):
+    knee = polygon.knee()
+    assert knee.point == pytest.approx([1, 1], abs=1e-10)
+    assert knee.rate_range == pytest.approx((-2, -1 / 3))
+    assert len(knee.binding) == 2
+    assert knee.sentence == "The rate changes here: a gain of 1 in f1 costs 2 in f2; a gain of 1 in f2 costs 3 in f1."
+    assert [corner.point.round(9).tolist() for corner in polygon.corners] == [[1, 1]]
+    assert polygon.for_weight(1).rate == pytest.approx(-1)
+    assert polygon.for_weight(0.1).point == pytest.approx([0, 3], abs=1e-10)
+    assert polygon.for_weight(0.1).rate == pytest.approx(-2)
+    assert polygon.hypervolume() == pytest.approx(12 - 2 - 1.5)
+
+
+def test_an_edge_is_reached_by_a_limit(polygon):
+    for front in (polygon, reloaded(polygon), reloaded(polygon, polygon.problem)):
+        pick = front.best_f1(0.5)
+        assert [*pick.point, pick.rate] == pytest.approx([2.5, 0.5, -1 / 3], abs=1e-9)
+    assert polygon.best_f1(0.5).binding == ("x + 3y >= 4",)
+
+
+def test_the_largest_area_for_a_fence():
+    problem = mpfa.formula_problem("2a + 2b", "a*b", where="a in [1, 2]; b in [1, 5]", maximize=(False, True))
+    front = mpfa.trace(problem)
+    square, oblong = front.best_f2(6), front.best_f1(8)
+    assert [*square.point, square.objectives[1], square.rate] == pytest.approx([1.5, 1.5, 2.25, 0.75], abs=1e-9)
+    assert [*oblong.point, oblong.objectives[0], oblong.rate] == pytest.approx([2, 4, 12, 1], abs=1e-9)
+    assert (square.binding, oblong.binding) == ((), ("a <= 2",))
