@@ -84,7 +84,7 @@ def _snapped(level: Level, places: Array) -> Array:
 
 
 def clipped(mesh: Mesh, level: Level) -> tuple[Mesh, Array]:
-    """The part where `level` is at most zero, and the new rim as (edges, 2, 3). Where it is undefined, nothing stays."""
+    """The part where `level` is at most zero, and the new rim as (edges, 2, 3). Undefined places go."""
     if not len(mesh.triangles):
         return mesh, np.empty((0, 2, 3))
     values = level(mesh.vertices)
