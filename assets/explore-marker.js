@@ -12,10 +12,17 @@ window.mpfa = window.mpfa || {};
 
   const charts = mpfa.exploreCharts;
   const element = (name) => document.getElementById(`explore-${name}`);
-  const state = { table: null, solid: false, at: 0, frame: null };
+  const state = { table: null, solid: false, at: 0, frame: null, pick: null };
 
   const rowsOf = (name) => state.table[name] ?? state.table.x;
   const selectedRow = () => Math.round((state.at / 100) * (state.table.mu.length - 1));
+
+  // What the marker stands on: an exactly solved pick, or else the row under the slider.
+  const selected = () => {
+    const [{ x, front, mu, binding }, row] = [state.table, selectedRow()];
+    const limits = binding.findLast(([from]) => from <= row)?.[1] ?? "";
+    return state.pick?.row ?? { x: x[row], path: rowsOf("path")[row], front: front[row], mu: mu[row], binding: limits };
+  };
 
   const isBehind = (chart, point) => {
     const eye = state.solid && mpfa.plotly.camera(chart)?.eye;
@@ -37,7 +44,7 @@ window.mpfa = window.mpfa || {};
   const place = (name) => {
     const [marker, chart] = [element(`${name}-marker`), charts.of(name)];
     if (!chart?.data?.length || !state.table) return;
-    const [point, project] = [rowsOf(name)[selectedRow()], mpfa.plotly.projection(chart)];
+    const [point, project] = [selected()[name], mpfa.plotly.projection(chart)];
     const [pixel, box] = [project?.(point), marker.parentElement.getBoundingClientRect()];
     marker.classList.toggle("behind", isBehind(chart, point));
     marker.style.visibility = pixel?.inside ? "visible" : "hidden";
@@ -55,17 +62,35 @@ window.mpfa = window.mpfa || {};
     return (Number(text) === 0 ? text.replace(/^-/, "") : text).replaceAll("-", "−");
   };
 
+  // A column that stands still, or nearly, is given the decimals of the widest.
+  const scales = (rows) => {
+    const all = spreads(rows);
+    const widest = Math.max(...all);
+    return all.map((spread) => (spread < widest / 30 && spread > 1e-6 * widest ? spread : widest) / 3);
+  };
+
   const showValues = () => {
-    const [{ x, front, mu }, row] = [state.table, selectedRow()];
-    const [spread, [first, second]] = [Math.max(...spreads(x)) / 3, spreads(front)];
-    const entries = x[row].map((entry) => format(entry, spread, 3));
+    const [{ x, front, names }, here] = [state.table, selected()];
+    const [sizes, [first, second], digits] = [scales(x), spreads(front), state.pick?.row ? 5 : 4];
+    const entries = here.x.map((entry, column) => format(entry, sizes[column], 3));
     const texts = {
-      f1: format(front[row][0], first, 4),
-      f2: format(front[row][1], second, 4),
-      mu: mu[row],
-      x: `(${entries.join(", ")})`,
+      "value-f1": format(here.front[0], first, digits),
+      "value-f2": format(here.front[1], second, digits),
+      "value-mu": here.mu,
+      "value-x": names ? entries.map((entry, column) => `${names[column]}\u00a0=\u00a0${entry}`).join(", ") : `(${entries.join(", ")})`,
+      binding: here.binding,
+      exchange: state.pick?.sentence ?? "",
     };
-    for (const [name, text] of Object.entries(texts)) element(`value-${name}`).textContent = text;
+    for (const [name, text] of Object.entries(texts)) element(name).textContent = text;
+    element("exchange").classList.toggle("refused", Boolean(state.pick) && !state.pick.row);
+  };
+
+  // Moving the marker by hand ends a pick.
+  const release = () => {
+    if (!state.pick) return;
+    state.pick = null;
+    dash_clientside.set_props("explore-pick", { value: "none" });
+    mpfa.exploreMarker.select(state.at);
   };
 
   const moveTo = (percent) => dash_clientside.set_props("explore-at", { value: Math.round(percent * 4) / 4 });
@@ -76,7 +101,10 @@ window.mpfa = window.mpfa || {};
     element("play")?.setAttribute("aria-label", "Play");
   };
 
+  const takeHold = () => (pause(), release());
+
   const play = () => {
+    release();
     const [from, started] = [state.at >= 100 ? 0 : state.at, performance.now()];
     const step = () => {
       const percent = Math.min(100, from + (performance.now() - started) / (10 * PLAY_SECONDS));
@@ -91,7 +119,7 @@ window.mpfa = window.mpfa || {};
   const pickNearest = (distances, reach) => {
     const least = Math.min(...distances);
     if (least > reach || distances.length < 2) return;
-    pause();
+    takeHold();
     moveTo((100 * distances.indexOf(least)) / (distances.length - 1));
   };
 
@@ -116,7 +144,7 @@ window.mpfa = window.mpfa || {};
   const onPointerDown = (event) => {
     const name = charts.names.find((each) => element(each)?.contains(event.target));
     press = name && event.button === 0 && !event.target.closest(".legend, .modebar") ? { name, event } : null;
-    if (element("at")?.contains(event.target)) pause();
+    if (element("at")?.contains(event.target)) takeHold();
   };
   const onPointerUp = (event) => {
     const moved = press && Math.hypot(event.clientX - press.event.clientX, event.clientY - press.event.clientY);
@@ -125,16 +153,25 @@ window.mpfa = window.mpfa || {};
   };
   document.addEventListener("pointerdown", onPointerDown, true);
   document.addEventListener("pointerup", onPointerUp, true);
-  document.addEventListener("keydown", (event) => element("at")?.contains(event.target) && pause(), true);
+  document.addEventListener("keydown", (event) => event.key !== "Tab" && element("at")?.contains(event.target) && takeHold(), true);
   document.addEventListener("click", (event) => event.target.closest("#explore-play") && (state.frame ? pause : play)());
 
   const followed = new WeakSet();
 
   mpfa.exploreMarker = {
-    // The rows that the marker moves along, and whether the path lies on a ball that can hide it.
-    setTable(table, solid, at) {
-      Object.assign(state, { table, solid, at });
+    // The rows that the marker moves along, whether the path lies on a ball that can hide it, and any pick.
+    setTable(table, solid, at, pick) {
+      Object.assign(state, { table, solid, at, pick });
+      if (pick?.row) pause(), moveTo(pick.at);
       showValues();
+    },
+
+    // The limit or the weight that would pick about the point where the marker is.
+    targetFor(pick) {
+      if (!state.table) return "";
+      const shown = element(`value-${{ f1: "f2", f2: "f1", weight: "mu" }[pick]}`).textContent;
+      const number = Number(shown.replace("−", "-"));
+      return Number.isFinite(number) ? number : 1;
     },
 
     select(at) {

@@ -5,10 +5,11 @@
   const PATIENCE = 2500; // Longer than the server may take to answer, or to say that the work has become a job.
   const REST = 150;
   const MOST_REMEMBERED = 200;
+  const AS_TYPED = 0;
 
-  const [charts, marker] = [mpfa.exploreCharts, mpfa.exploreMarker];
+  const [charts, marker, proof] = [mpfa.exploreCharts, mpfa.exploreMarker, mpfa.exploreProof];
   const element = (name) => document.getElementById(`explore-${name}`);
-  const state = { wanted: null, stage: null, drawing: null, at: 0, shade: true, resets: 0 };
+  const state = { wanted: null, stage: null, drawing: null, at: 0, shade: true, resets: 0, isNumbered: false };
 
   // Dash drops an answer when a newer request is under way, so a dragged slider sends one request at a time.
   const requests = { waiting: null, timer: null };
@@ -37,7 +38,7 @@
       if (!state.drawing || !element("path")) return;
       const { query, defaults } = state.drawing;
       const settings = new URLSearchParams(query.slice(1));
-      if (state.at !== defaults.at) settings.set("at", state.at);
+      if (state.at !== defaults.at && !state.drawing.pick?.row) settings.set("at", state.at);
       if (state.shade !== defaults.shade) settings.set("shade", Number(state.shade));
       settings.delete("v");
       dash_clientside.set_props("explore-accuracy", { href: state.drawing.accuracy });
@@ -51,17 +52,19 @@
     if (!window.Plotly) await mpfa.loadPlotly();
     const { stage, drawing, shade, resets, at } = state;
     if (!drawing || !element("path")) return;
-    marker.setTable(drawing.marker, stage.solid, at);
+    marker.setTable(drawing.marker, stage.solid, at, drawing.pick);
     const draw = async (name) => {
       await charts.draw(charts.of(name), stage[name], drawing[name], shade, `${stage.subject} ${resets}`);
       marker.follow(name);
     };
     await Promise.all(charts.names.map(draw));
+    proof.ask(stage.subject, drawing.settings);
   };
 
   const show = (changes) => {
     if (Object.entries(changes).every(([name, value]) => state[name] === value)) return;
-    const { drawing, shade } = Object.assign(state, changes);
+    const { stage, drawing, shade } = Object.assign(state, changes);
+    proof.follow(drawing ? stage.subject : null);
     if (!drawing) return;
     if (drawing.count) showCount(drawing.count);
     for (const [name, text] of Object.entries(drawing.texts)) element(name).textContent = text;
@@ -75,6 +78,8 @@
     ask() {
       const inputs = dash_clientside.callback_context.inputs_list;
       const settings = Object.fromEntries(inputs.map(({ id, value }) => [id.replace("explore-", ""), value]));
+      if (!settings.variables) settings.variables = AS_TYPED;
+      if (settings.target === "") settings.target = null;
       if (settings.tolerance === "off") showCount(settings.n);
       requests.waiting = state.wanted = settings;
       const drawing = recall(settings);
@@ -93,6 +98,21 @@
       const noRange = method !== "paper" || weights !== "own";
       const noCount = Array(3).fill(tolerance !== "off");
       return [problem !== "own", hasFormulas ? "block" : "none", ...noCount, method !== "paper", noRange, noRange];
+    },
+
+    // A pick that needs a number starts from the marker's own, and a link's number is left alone.
+    aim(pick) {
+      const needsNumber = !["none", "knee"].includes(pick);
+      const isChosen = dash_clientside.callback_context.triggered_id === "explore-pick";
+      return [needsNumber && isChosen ? marker.targetFor(pick) : dash_clientside.no_update, needsNumber ? "block" : "none"];
+    },
+
+    // Whoever replaces x1, x2, … by names of their own is typing a new problem, and seldom one on a sphere.
+    rename(first, second) {
+      const wasNumbered = state.isNumbered;
+      state.isNumbered = /x_?[0-9₀-₉]/.test(`${first} ${second}`);
+      const isTyped = document.activeElement?.closest("#explore-own") && dash_clientside.callback_context.triggered.length === 1;
+      return wasNumbered && !state.isNumbered && isTyped ? ["euclidean", ""] : dash_clientside.no_update;
     },
 
     step(_fewer, _more, anchors, least, most) {

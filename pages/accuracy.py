@@ -14,7 +14,7 @@ from mpfa.web.views import components as ui
 from mpfa.web.views.accuracy import export, table, views
 from mpfa.web.views.accuracy.layout import EXPORTS, accuracy_page, scheme_list
 from mpfa.web.views.accuracy.link import FORMULA_FIELDS, LINK, RANGE_FIELDS, Values, explore_link, table_ranges
-from mpfa.web.views.accuracy.measurements import TableRow, errors_along, study, table_row, usual_weights
+from mpfa.web.views.accuracy.measurements import TableRow, errors_along, study, table_row
 from mpfa.web.views.accuracy.published import PICTURE_ANCHORS
 from mpfa.web.views.callbacks import computed
 from mpfa.web.views.explore.link import OWN, explore_address
@@ -97,8 +97,9 @@ def update_study(*controls: Any) -> list[Any]:
     values = _checked(_STUDY, controls[:-1], controls[-1])
     subject, settings = views.studied(values)
     view = views.convergence(subject, settings)
-    formulas = [ui.typeset(f"f_{index} = {latex}") for index, latex in enumerate(subject.problem().latex or (), 1)]
-    usual = [f"{weight:g}" for weight in usual_weights(subject)]
+    latexes, weights = views.outline(subject)
+    formulas = [ui.typeset(f"f_{index} = {latex}") for index, latex in enumerate(latexes, 1)]
+    usual = [f"{weight:g}" for weight in weights] if weights else ["", ""]
     return [values, view.on_manifold, view.in_objectives, view.time, ui.alert(view.notes), *formulas, *usual]
 
 

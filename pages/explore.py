@@ -1,18 +1,21 @@
 """Explore: a problem's path and front, side by side. assets/explore*.js run its charts, marker and address."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash
 from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
 from mpfa.errors import InputError
-from mpfa.problems import CATALOGUE
+from mpfa.problems import CATALOGUE, PROBLEMS
 from mpfa.web.serving.warm import on_start
 from mpfa.web.views.callbacks import computed
 from mpfa.web.views.explore.answer import OUTPUTS, answer, checked
 from mpfa.web.views.explore.layout import explore_page
-from mpfa.web.views.explore.link import LINK, OWN, subject_of, trace_settings_of
-from mpfa.web.views.explore.results import as_csv, as_npz, drawing, is_faulty, stage
+from mpfa.web.views.explore.link import AS_TYPED, LINK, OWN, OWN_FIELDS, subject_of, trace_settings_of
+from mpfa.web.views.explore.proof import verdict
+from mpfa.web.views.explore.results import as_csv, as_npz, drawing, faulty_field, stage
+from mpfa.web.views.explore.statement import typed_as
 
 dash.register_page(
     __name__,
@@ -23,7 +26,8 @@ dash.register_page(
     order=0,
 )
 
-_VALUES = ("problem", "f1", "f2", "space", "variables", "n", "tolerance", "scheme", "method", "weights", "low", "high")
+_VALUES = ("problem", *OWN_FIELDS, "n", "tolerance", "scheme", "method", "weights", "low", "high", "pick", "target")
+_TEXTS = ("f1", "f2", "where")
 
 
 def layout(**query: Any) -> html.Div:
@@ -36,37 +40,47 @@ def warm() -> None:
         values = LINK.check(problem=name)
         stage(subject_of(values), values["colour"])
         drawing(subject_of(values), trace_settings_of(values), values["compare"])
+    verdict(subject_of(LINK.check()))
 
 
 computed("explore", OUTPUTS, Input("explore-request", "data"), State("explore-shown", "data"))(answer)
 
 
-@callback(
-    Output("explore-f1", "error"),
-    Output("explore-f2", "error"),
-    *(Input(f"explore-{name}", "value") for name in ("f1", "f2", "variables")),
+@computed(
+    "explore-proof",
+    Output("explore-verdict", "data"),
+    Input("explore-proof-request", "data"),
+    prevent_initial_call=True,
 )
-def mark_faulty_formulas(first: Any, second: Any, variables: Any) -> list[bool]:
-    try:
-        values = LINK.check(f1=first, f2=second, variables=variables)
-        return [is_faulty(values[name], values["variables"]) for name in ("f1", "f2")]
-    except InputError:
-        return [False, False]  # The status line says what is wrong, or that the work has become a job.
+def prove(request: Any) -> dict[str, Any]:
+    return verdict(replace(subject_of(checked(request)), is_certified=False))
 
 
 @callback(
-    *(Output(f"explore-{name}", "value") for name in ("problem", "f1", "f2", "space", "variables")),
+    *(Output(f"explore-{name}", "error") for name in _TEXTS),
+    *(Input(f"explore-{name}", "value") for name in (*_TEXTS, "variables")),
+    State("explore-problem", "value"),
+)
+def mark_faulty_field(first: Any, second: Any, where: Any, variables: Any, problem: Any) -> list[bool]:
+    try:
+        typed = {"f1": first, "f2": second, "where": where, "space": "euclidean", "variables": variables or AS_TYPED}
+        faulty = faulty_field(subject_of(LINK.check(problem=OWN, **typed))) if problem == OWN else None
+    except InputError:
+        faulty = None  # The status line says what is wrong, or that the work has become a job.
+    return [name == faulty for name in _TEXTS]
+
+
+@callback(
+    *(Output(f"explore-{name}", "value") for name in ("problem", *OWN_FIELDS)),
     Input("explore-edit", "n_clicks"),
     State("explore-problem", "value"),
     prevent_initial_call=True,
 )
 def edit_a_copy(_clicks: Any, name: Any) -> Any:
-    entry = CATALOGUE.get(LINK.check(problem=name)["problem"])
+    entry = PROBLEMS.get(LINK.check(problem=name)["problem"])
     if entry is None or entry.formulas is None:
         return no_update
-    first, second, manifold = entry.formulas
-    space, variables = manifold.split(":")
-    return OWN, first, second, space, int(variables)
+    return OWN, *map(typed_as(entry).get, OWN_FIELDS)
 
 
 @computed(
@@ -97,6 +111,7 @@ clientside_callback(
     ClientsideFunction("explore", "ask"),
     *(Input(f"explore-{name}", "value") for name in (*_VALUES, "colour")),
     Input("explore-compare", "checked"),
+    Input("explore-proved", "data"),
     Input("explore-trace", "n_clicks"),
     prevent_initial_call=True,
 )
@@ -127,3 +142,22 @@ clientside_callback(
     ClientsideFunction("explore", "heard"), Input("explore-status", "className"), prevent_initial_call=True
 )
 clientside_callback(ClientsideFunction("explore", "select"), Input("explore-at", "value"))
+clientside_callback(
+    ClientsideFunction("explore", "aim"),
+    Output("explore-target", "value"),
+    Output("explore-target", "display"),
+    Input("explore-pick", "value"),
+)
+clientside_callback(
+    ClientsideFunction("explore", "rename"),
+    Output("explore-space", "value", allow_duplicate=True),
+    Output("explore-variables", "value", allow_duplicate=True),
+    *(Input(f"explore-{name}", "value") for name in ("f1", "f2")),
+    prevent_initial_call="initial_duplicate",
+)
+clientside_callback(
+    ClientsideFunction("exploreProof", "hear"),
+    Input("explore-verdict", "data"),
+    Input("explore-proof-status", "className"),
+    prevent_initial_call=True,
+)

@@ -68,4 +68,6 @@ def limited_view(problem: Problem, path: Array, names: Sequence[str]) -> View:
     radius = float(halves.max())
     stretch = halves / radius if radius > _MOST_UNEQUAL * halves.min() else np.ones(len(halves))
     basis = view.basis @ np.eye(count)[shown]
-    return replace(view, basis=basis, origin=origin, centre=(low + high) / 2, radius=radius, stretch=stretch, is_slice=count > 3)
+    return replace(
+        view, basis=basis, origin=origin, centre=(low + high) / 2, radius=radius, stretch=stretch, is_slice=count > 3
+    )

@@ -47,7 +47,9 @@ def _grid(low: Array, high: Array, count: int) -> Array:
 
 def _tracer(grid: Array, values: Array) -> contourpy.ContourGenerator:
     heights = np.ma.masked_invalid(values.reshape(grid.shape[:2]))
-    return contourpy.contour_generator(grid[..., 0], grid[..., 1], heights, line_type="Separate", fill_type="OuterOffset")
+    return contourpy.contour_generator(
+        grid[..., 0], grid[..., 1], heights, line_type="Separate", fill_type="OuterOffset"
+    )
 
 
 def _band(rows: Array, is_allowed: Array, width: float) -> list[Trace]:
@@ -92,7 +94,9 @@ def region(problem: Problem, view: View, *, filled: bool = True) -> list[Trace]:
     points = view.lift(grid.reshape(-1, 2))
     worst = overshoot(problem, points)
     if equalities := _equalities(problem, points):
-        curves = [curve for values in equalities for curve in _tracer(grid, np.where(worst <= 0, values, np.nan)).lines(0)]
+        curves = [
+            curve for values in equalities for curve in _tracer(grid, np.where(worst <= 0, values, np.nan)).lines(0)
+        ]
         return _band(rows := joined(curves), np.isfinite(rows[:, 0]), 14) if curves else []
     outlines, offsets = _tracer(grid, worst).filled(-np.inf, 0)
     rings = [ring for outline, cuts in zip(outlines, offsets, strict=True) for ring in np.split(outline, cuts[1:-1])]
@@ -113,5 +117,7 @@ def contours(problem: Problem, view: View, names: list[str]) -> list[Trace]:
         finite, tracer = column[np.isfinite(column)], _tracer(grid, column)
         levels = np.unique(np.quantile(finite, _LEVEL_SHARES)) if finite.size else ()
         if curves := [curve for level in levels for curve in tracer.lines(level)]:
-            traces.append(line(joined(curves), f"Equal {name}", colour, 1, opacity=0.55, hoverinfo="skip", legendrank=10))
+            traces.append(
+                line(joined(curves), f"Equal {name}", colour, 1, opacity=0.55, hoverinfo="skip", legendrank=10)
+            )
     return traces

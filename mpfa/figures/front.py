@@ -58,7 +58,9 @@ def objective_backdrop(front: Front, *, cloud: bool = True, shade: bool = False)
         traces += [reference_trace(reference, _place), *branch_traces(front, _place), *_gaps(front)]
     across, up = (
         {"title": {"text": name}, "hoverformat": ".6~g", **_range(curve, others, sign)}
-        for name, curve, others, sign in zip(objective_axes(front), reference.objectives.T, values.T, np.where(front.maximize, -1, 1), strict=True)
+        for name, curve, others, sign in zip(
+            objective_axes(front), reference.objectives.T, values.T, np.where(front.maximize, -1, 1), strict=True
+        )
     )
     return figure(traces, xaxis=across, yaxis=up, showlegend=True)
 
@@ -114,7 +116,9 @@ def _finite(values: Array) -> Array:
 def _cloud(front: Front, values: Array) -> Trace:
     """Dots, except for a circle, whose values form a closed curve."""
     look = {"opacity": 0.6, "hoverinfo": "skip", "legendrank": 8}
-    if (front.geometry.name, front.geometry.size) == ("sphere", 2) and not (front.problem and front.problem.constraints):
+    if (front.geometry.name, front.geometry.size) == ("sphere", 2) and not (
+        front.problem and front.problem.constraints
+    ):
         return line(np.vstack([values, values[0]]), "Attainable", FAINT, 4) | look
     return dots(values, "Attainable", FAINT, 5, outline=None) | look
 

@@ -59,7 +59,11 @@ def sphere_mesh() -> Mesh:
 def surface(view: View, mesh: Mesh, colouring: Colouring | None, shrink: float = 1.0) -> Trace:
     return {
         **mesh._replace(vertices=shrink * mesh.vertices).trace(),
-        **({"intensity": numbers(colouring.on(view, mesh.vertices)), **colouring.scale} if colouring else {"color": SURFACE}),
+        **(
+            {"intensity": numbers(colouring.on(view, mesh.vertices)), **colouring.scale}
+            if colouring
+            else {"color": SURFACE}
+        ),
         "lighting": {"ambient": 0.88, "diffuse": 0.14, "specular": 0.0, "facenormalsepsilon": 0},
         "lightposition": {"x": -3e4, "y": 6e4, "z": -200},  # In clip space, where one unit of z is 500 of x.
     }

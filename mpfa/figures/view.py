@@ -76,7 +76,9 @@ class View:
         """What the picture shows, in plain words."""
         count = self.variables
         if self.is_slice:
-            return f"A slice along {' and '.join(self.axes)}. The other {count - self.dimensions} variables stay constant."
+            return (
+                f"A slice along {' and '.join(self.axes)}. The other {count - self.dimensions} variables stay constant."
+            )
         if count > 3:
             share = f"{np.floor(self.kept * 1000 + 1e-6) / 10:g}%"
             return f"Projected from {count:,} variables onto three directions, which show {share} of the path."

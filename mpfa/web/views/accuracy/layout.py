@@ -10,14 +10,14 @@ from mpfa.figures.curves import METHOD_NAMES
 from mpfa.figures.schemes import scheme_title
 from mpfa.figures.theme import empty_figure
 from mpfa.interpolation import SCHEMES
-from mpfa.problems import CATALOGUE
 from mpfa.web.views import components as ui
 from mpfa.web.views.accuracy.link import FORMULA_FIELDS, Values
 from mpfa.web.views.accuracy.measurements import TIMED_RUNS
 from mpfa.web.views.accuracy.published import PICTURE_ANCHORS, REFERENCE_SOLVES, TABLE_ANCHORS
 from mpfa.web.views.accuracy.table import scheme_style, table, weight_input
 from mpfa.web.views.callbacks import status
-from mpfa.web.views.explore.link import MOST_ANCHORS, OWN, explore_address
+from mpfa.web.views.explore.controls import gallery
+from mpfa.web.views.explore.link import MOST_ANCHORS, explore_address
 from mpfa.web.views.explore.words import scientific
 from mpfa.web.views.links import address_bar
 
@@ -96,11 +96,7 @@ def _chart(name: str, title: str, hint: str, *before: Any) -> html.Section:
 
 
 def _convergence(values: Values) -> list[Any]:
-    problems = {**{name: entry.title for name, entry in CATALOGUE.items()}, OWN: "Your own, from Explore"}
-    options: Any = [{"value": value, "label": label} for value, label in problems.items()]
-    select = dmc.Select(
-        id="accuracy-problem", value=values["problem"], data=options, allowDeselect=False, maxDropdownHeight=400
-    )
+    select = gallery("accuracy-problem", values["problem"], "Your own, from Explore")
     weights = [weight_input("low", values, "Lowest weight"), "to", weight_input("high", values, "Highest weight")]
     settings = ui.card(
         ui.controls(
@@ -130,7 +126,7 @@ def _convergence(values: Values) -> list[Any]:
             _chart(
                 "manifold",
                 "Error on the manifold",
-                "The largest distance between the drawn path and the true one, among the variables x. On these "
+                "The largest distance between the drawn path and the exact one, among the variables x. On these "
                 "logarithmic axes an error that falls as N⁻ᵖ is a straight line; the dashed lines are fits, and p is "
                 "the order.",
             ),

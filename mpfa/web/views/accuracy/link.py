@@ -6,7 +6,7 @@ from dash import get_relative_path
 
 from mpfa.engine import METHODS, TraceSettings
 from mpfa.errors import InputError
-from mpfa.problems import CATALOGUE
+from mpfa.problems import PROBLEMS
 from mpfa.problems.formula import MAX_VARIABLES
 from mpfa.problems.formula_parser import MAX_LENGTH
 from mpfa.web.views.accuracy.published import WEIGHT_RANGES
@@ -16,7 +16,7 @@ from mpfa.web.views.links import Choice, Integer, Link, Number, Text
 Values = dict[str, Any]
 
 LARGEST_WEIGHT = 1e12
-FORMULA_FIELDS = ("f1", "f2", "space", "variables")
+FORMULA_FIELDS = explore.OWN_FIELDS
 RANGE_FIELDS = {name: (f"low{name[-1]}", f"high{name[-1]}") for name in WEIGHT_RANGES}
 
 LINK = Link(
@@ -26,12 +26,12 @@ LINK = Link(
         for name, fields in RANGE_FIELDS.items()
         for field, default in zip(fields, WEIGHT_RANGES[name], strict=True)
     },
-    problem=Choice("problem2", (*CATALOGUE, explore.OWN)),
+    problem=Choice("problem2", (*PROBLEMS, explore.OWN)),
     # The user's own problem is typed on Explore, whose defaults stand in for what is left out here.
-    f1=Text(None, MAX_LENGTH),
-    f2=Text(None, MAX_LENGTH),
+    **{name: Text(None, MAX_LENGTH) for name in ("f1", "f2", "where", "name1", "name2")},
+    **{name: Choice(None, ("min", "max")) for name in ("goal1", "goal2")},
     space=Choice(None, ("sphere", "euclidean")),
-    variables=Integer(None, 1, MAX_VARIABLES),
+    variables=Integer(None, explore.AS_TYPED, MAX_VARIABLES),
     method=Choice("paper", METHODS),
     low=Number(None, 0, LARGEST_WEIGHT),
     high=Number(None, 0, LARGEST_WEIGHT),
@@ -45,7 +45,8 @@ def accuracy_address(values: Values) -> str:
     carried = ["problem", "method", "n"]
     carried += FORMULA_FIELDS if values["problem"] == explore.OWN else ()
     carried += ("low", "high") if values["weights"] == explore.OWN else ()
-    return f"{get_relative_path('/accuracy')}{LINK.query(**{name: values[name] for name in carried})}#convergence"
+    settings = {name: None if values[name] in ("", "min") else values[name] for name in carried}
+    return f"{get_relative_path('/accuracy')}{LINK.query(**settings)}#convergence"
 
 
 def _weights(low: float, high: float, where: str) -> tuple[float, float]:
@@ -55,7 +56,7 @@ def _weights(low: float, high: float, where: str) -> tuple[float, float]:
 
 
 def table_ranges(values: Values) -> dict[str, tuple[float, float]]:
-    return {name: _weights(values[a], values[b], CATALOGUE[name].title) for name, (a, b) in RANGE_FIELDS.items()}
+    return {name: _weights(values[a], values[b], PROBLEMS[name].title) for name, (a, b) in RANGE_FIELDS.items()}
 
 
 def _problem(values: Values) -> Values:

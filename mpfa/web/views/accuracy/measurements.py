@@ -121,11 +121,9 @@ def table_row(problem: str, mu_range: tuple[float, float]) -> TableRow:
     return TableRow(problem, mu_range, covered, largest_errors(subject, settings), whole_front)
 
 
-def usual_weights(subject: Subject) -> tuple[float, float]:
-    """The range that Table 1 opens with, and for any other problem that of the repaired Algorithm 2."""
-    weights = WEIGHT_RANGES.get(subject.name) or traced(subject, TraceSettings(2, method="paper")).mu_range
-    assert weights is not None
-    return weights
+def usual_weights(subject: Subject) -> tuple[float, float] | None:
+    """The range that Table 1 opens with, or else the repaired Algorithm 2's. None if the paper's method cannot run."""
+    return WEIGHT_RANGES.get(subject.name) or traced(subject, TraceSettings(2, method="paper")).mu_range
 
 
 def _quickest(work: Callable[[], object]) -> float:

@@ -25,7 +25,7 @@ from mpfa.web.views.accuracy.measurements import (
 from mpfa.web.views.accuracy.published import ORDER_ANCHORS, PICTURE_ANCHORS, REPORTED_ORDER
 from mpfa.web.views.explore.link import Subject
 from mpfa.web.views.explore.results import traced
-from mpfa.web.views.explore.words import scientific
+from mpfa.web.views.explore.words import NO_PAPER_METHOD, plain, scientific
 
 _CURVED = Subject("curved")
 
@@ -45,12 +45,19 @@ class Picture:
     words: str
 
 
+@cached()
+def outline(subject: Subject) -> tuple[tuple[str, ...], tuple[float, float] | None]:
+    """The objectives in LaTeX, and the usual weights. Cached, so that a request compiles no formula."""
+    if is_single_point(traced(subject, TraceSettings(10))):
+        raise InputError("These objectives do not conflict, so there is no curve to measure. Choose another problem.")
+    return subject.problem().latex or ("", ""), usual_weights(subject)
+
+
 def studied(values: Values) -> tuple[Subject, TraceSettings]:
     """The problem and the method that these settings ask for."""
     subject = studied_subject(values)
-    if is_single_point(traced(subject, TraceSettings(10))):
-        raise InputError("These objectives do not conflict, so there is no curve to measure. Choose another problem.")
-    return subject, studied_settings(values, usual_weights(subject))
+    _, weights = outline(subject)
+    return subject, studied_settings(values, weights) if weights else TraceSettings()
 
 
 def convergence(subject: Subject, settings: TraceSettings) -> Convergence:
@@ -88,7 +95,7 @@ def _order_notes(subject: Subject, measured: Study) -> list[str]:
 
 def _range_notes(front: Front) -> list[str]:
     if front.mu_range is None:
-        return list(front.notes)
+        return [*map(plain, front.notes), *([NO_PAPER_METHOD] if front.problem and front.problem.is_piecewise else [])]
     low, high = front.mu_range
     words = f"Weights from {low:g} to {high:g} reach {covered_share(front):.0%} of the front."
     if jumps := [f"{jump.mu:.3g}" for jump in front.jumps if low < jump.mu < high]:

@@ -16,8 +16,7 @@ from mpfa.web.views.accuracy.link import accuracy_address
 from mpfa.web.views.explore.layout import fact
 from mpfa.web.views.explore.legend import legend_entries
 from mpfa.web.views.explore.link import LINK, Subject, address_parts, subject_of, trace_settings_of
-from mpfa.web.views.explore.results import Drawing, Stage, drawing, stage
-from mpfa.web.views.mathml import mathml
+from mpfa.web.views.explore.results import Drawing, Stage, drawing, pick, stage
 
 Outputs = dict[str, Any]
 
@@ -27,6 +26,7 @@ OUTPUTS = {
     "stage": Output("explore-stage", "data"),
     "first_formula": Output("explore-latex-f1", "children"),
     "second_formula": Output("explore-latex-f2", "children"),
+    "limits": Output("explore-latex-where", "children"),
     "description": Output("explore-description", "children"),
     "caption": Output("explore-caption", "children"),
     "facts": Output("explore-facts", "children"),
@@ -68,11 +68,12 @@ def _fingerprint(*content: Any) -> str:
 
 
 def _stage_part(subject: Subject, found: Stage) -> Outputs:
-    first, second = (mathml(f"f_{index} = {latex}") for index, latex in enumerate(found.latex, 1))
+    first, second, limits = found.statement
     return {
-        "stage": {"path": found.path, "front": found.front, "solid": found.solid, "subject": repr(subject)},
+        "stage": {"path": found.path, "front": found.front, "solid": found.solid, "subject": subject.key},
         "first_formula": first,
         "second_formula": second,
+        "limits": limits,
         "description": found.description,
         "caption": found.caption,
         "facts": [fact(*each) for each in found.facts],
@@ -83,4 +84,6 @@ def _stage_part(subject: Subject, found: Stage) -> Outputs:
 def _drawing_data(values: dict[str, Any], drawn: Drawing) -> dict[str, Any]:
     links = {"accuracy": accuracy_address(values), **address_parts(values)}
     count = None if values["tolerance"] == "off" else drawn.anchors  # Otherwise the slider shows its own.
-    return {**drawn.data, "settings": values, "count": count, "texts": drawn.texts, **links}
+    kind, target = values["pick"], values["target"]
+    picked = None if kind == "none" else pick(subject_of(values), trace_settings_of(values), kind, target)
+    return {**drawn.data, "pick": picked, "settings": values, "count": count, "texts": drawn.texts, **links}

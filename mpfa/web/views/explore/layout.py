@@ -1,4 +1,4 @@
-"""The parts of the Explore page. Each control's id is "explore-" and the name of its setting."""
+"""The parts of the Explore page."""
 
 import json
 from typing import Any
@@ -8,26 +8,32 @@ from dash import dcc, get_relative_path, html
 
 from mpfa.figures.curves import METHOD_NAMES, SCHEME_NAMES
 from mpfa.figures.schemes import schemes_in_words
-from mpfa.problems import CATALOGUE
-from mpfa.problems.formula import MAX_VARIABLES
 from mpfa.web.views import components as ui
 from mpfa.web.views.callbacks import status
+from mpfa.web.views.explore.controls import Values, gallery, label, number, segments, select, switch
 from mpfa.web.views.explore.link import MOST_ANCHORS, OWN, TOLERANCES
 from mpfa.web.views.explore.results import CSV_ROWS
+from mpfa.web.views.explore.statement import statement_card
 from mpfa.web.views.explore.words import scientific
 
-Values = dict[str, Any]
+_PICKS = {
+    "none": "By hand",
+    "knee": "The knee",
+    "f1": "Best f₁, for a limit on f₂",
+    "f2": "Best f₂, for a limit on f₁",
+    "weight": "Best for a weight μ",
+}
 
 
 def explore_page(values: Values, notes: list[str]) -> html.Div:
     tour = dcc.Link("New to this? Take the tour.", href=get_relative_path("/learn/conflict"))
     stage = [
         ui.alert(notes, "warning"),
-        _formulas(values),
+        statement_card(values),
         status("explore"),
         status("explore-download"),
         ui.columns(_path_card(values), _front_card(values)),
-        html.Ul(id="explore-legend", className="explore-legend", **_label("Legend")),
+        html.Ul(id="explore-legend", className="explore-legend", **label("Legend")),
         _scrubber(values),
     ]
     page = ui.page(
@@ -46,6 +52,8 @@ def explore_page(values: Values, notes: list[str]) -> html.Div:
             [
                 dcc.Store(id="explore-request", data=values),
                 *(dcc.Store(id=f"explore-{name}") for name in ("stage", "drawing", "shown", "wanted")),
+                *(dcc.Store(id=f"explore-{name}") for name in ("proof-request", "verdict")),
+                dcc.Store(id="explore-proved", data=values["proved"]),
                 dcc.Download(id="explore-download"),
             ],
             hidden=True,
@@ -59,35 +67,17 @@ def fact(heading: str, sentences: str) -> html.Div:
     return html.Div([html.H3(heading), html.P(sentences)])
 
 
-def _label(words: str) -> dict[str, Any]:
-    return {"aria-label": words}
-
-
-def _segments(name: str, values: Values, labels: dict[str, str], **props: Any) -> dmc.SegmentedControl:
-    return dmc.SegmentedControl(id=f"explore-{name}", value=values[name], data=ui.options(labels), **props)
-
-
-def _select(name: str, values: Values, labels: dict[str, str]) -> dmc.Select:
-    return dmc.Select(
-        id=f"explore-{name}", value=values[name], data=ui.options(labels), allowDeselect=False, maxDropdownHeight=400
-    )
-
-
-def _number(name: str, values: Values, **props: Any) -> dmc.NumberInput:
-    return dmc.NumberInput(id=f"explore-{name}", value=values[name], allowNegative=False, debounce=400, **props)
-
-
 def _costs() -> html.Div:
     error = (
-        "An estimate of the largest distance between the drawn path and the true one, found by solving exactly "
-        "between the anchors."
+        "How closely the curve is drawn: an estimate of its largest distance from the exact one, found by solving "
+        "between the anchors. It does not say whether another piece of the front is missing."
     )
     solves = (
         "Points found exactly, by Newton's method. Joining the same anchors by another scheme needs no more, "
         "but Quintic places anchors of its own."
     )
     stats = ui.stats(
-        ui.stat("Error", id="explore-error", hint=error),
+        ui.stat("Drawing error", id="explore-error", hint=error),
         ui.stat("Solves", id="explore-solves", hint=solves),
         ui.stat("Time", id="explore-time", hint="The time that those solves took when they were first made."),
     )
@@ -95,9 +85,8 @@ def _costs() -> html.Div:
 
 
 def _problem(values: Values) -> html.Section:
-    problems = {**{name: entry.title for name, entry in CATALOGUE.items()}, OWN: "Your own problem…"}
     return ui.card(
-        ui.control("Problem", _select("problem", values, problems)),
+        ui.control("Problem", gallery("explore-problem", values["problem"], "Your own problem…")),
         html.P(id="explore-description", className="explore-aside"),
         className="explore-problem",
     )
@@ -105,7 +94,7 @@ def _problem(values: Values) -> html.Section:
 
 def _anchors(values: Values) -> html.Div:
     def step(name: str, sign: str) -> dmc.ActionIcon:
-        return dmc.ActionIcon(sign, id=f"explore-{name}", variant="default", **_label(f"One anchor {name}"))
+        return dmc.ActionIcon(sign, id=f"explore-{name}", variant="default", **label(f"One anchor {name}"))
 
     slider = dmc.Slider(
         id="explore-n", value=values["n"], min=2, max=MOST_ANCHORS, label=None, updatemode="drag", thumbLabel="Anchors"
@@ -116,8 +105,8 @@ def _anchors(values: Values) -> html.Div:
 
 def _tuning(values: Values) -> html.Section:
     schemes = [
-        _segments("scheme", values, SCHEME_NAMES, **_label("Joined by")),
-        _switch("compare", values, "All schemes"),
+        segments("scheme", values, SCHEME_NAMES, **label("Joined by")),
+        switch("compare", values, "All schemes"),
     ]
     return ui.card(
         ui.controls(
@@ -133,7 +122,7 @@ def _tuning(values: Values) -> html.Section:
             ),
             ui.control(
                 "Method",
-                _segments("method", values, METHOD_NAMES),
+                segments("method", values, METHOD_NAMES),
                 "Whole front walks along the curve itself, by arclength. The method of Liu, Absil and Chen's paper "
                 "minimises f₁ + μ f₂ at evenly spaced weights μ, and misses any part where the front is not convex.",
             ),
@@ -143,56 +132,23 @@ def _tuning(values: Values) -> html.Section:
     )
 
 
-def _formulas(values: Values) -> html.Section:
-    parts = [
-        html.Span("Minimise", className="muted"),
-        html.Div([ui.formula("", id="explore-latex-f1"), ui.formula("", id="explore-latex-f2")]),
-        dmc.Button("Edit", id="explore-edit", variant="subtle", size="compact-sm", display="none"),
-    ]
-    return ui.card(_own_problem(values), html.Div(parts, className="explore-formulas"), className="explore-goals")
-
-
-def _own_problem(values: Values) -> html.Div:
-    def formula(name: str) -> dmc.TextInput:
-        typing = {"autoCapitalize": "off", "autoCorrect": "off"}
-        return dmc.TextInput(
-            id=f"explore-{name}", value=values[name], debounce=True, spellCheck=False, inputProps=typing
-        )
-
-    syntax = (
-        "Write in x1, x2, … with + − * / ^, pi, e, and smooth functions such as sqrt, exp, ln, sin and tanh. "
-        "2x1x2 means 2*x1*x2. To maximise, put a minus in front."
-    )
-    spaces = (
-        "On the sphere, the squares of the variables add up to 1. Free variables take any values (Euclidean space)."
-    )
-    row = ui.controls(
-        ui.control("First objective f₁", formula("f1"), syntax, grow=6),
-        ui.control("Second objective f₂", formula("f2"), grow=6),
-        ui.control("Allowed x", _segments("space", values, {"sphere": "Sphere", "euclidean": "Free"}), spaces),
-        ui.control("Variables", _number("variables", values, min=1, max=MAX_VARIABLES, allowDecimal=False)),
-        dmc.Button("Trace", id="explore-trace"),
-    )
-    return html.Div(row, id="explore-own", className="explore-own", hidden=values["problem"] != OWN)
-
-
 def _advanced(values: Values) -> html.Details:
     tolerances = {"off": "None: use N", **{text: scientific(float(text)) for text in TOLERANCES}}
     return ui.advanced(
         ui.controls(
             ui.control(
                 "Target error",
-                _select("tolerance", values, tolerances),
+                select("tolerance", values, tolerances),
                 "Adds anchors until the error is below this, in place of the slider.",
             ),
             ui.control(
                 "Weights of the paper's method",
-                _segments("weights", values, {"auto": "Automatic", "printed": "As printed", OWN: "Your own"}),
+                segments("weights", values, {"auto": "Automatic", "printed": "As printed", OWN: "Your own"}),
                 "Automatic keeps to the weights at which the solution moves. The paper's Algorithm 2, as printed, "
                 "gives so wide a range that nearly every anchor lands at one end.",
             ),
-            ui.control("Lowest weight μ", _number("low", values, step=0.1)),
-            ui.control("Highest weight μ", _number("high", values)),
+            ui.control("Lowest weight μ", number("low", values, step=0.1)),
+            ui.control("Highest weight μ", number("high", values)),
         ),
         html.Div(id="explore-range", className="muted"),
         _download("npz", "Save the curve for Python", "An NPZ file, which mpfa.Front.load opens"),
@@ -200,23 +156,19 @@ def _advanced(values: Values) -> html.Details:
     )
 
 
-def _chart(name: str, label: str) -> html.Div:
+def _chart(name: str, words: str) -> html.Div:
     """assets/explore-charts.js draws the chart, and assets/explore-marker.js lays the marker over it."""
     data: dict[str, Any] = {"data-config": json.dumps(ui.graph_config()), "data-empty": f"The {name} will appear here."}
     plot = html.Div(className="explore-plot", disable_n_clicks=True, **data)
-    chart = html.Div(plot, id=f"explore-{name}", className="graph", role="figure", **_label(label))
+    chart = html.Div(plot, id=f"explore-{name}", className="graph", role="figure", **label(words))
     return html.Div(
         [chart, html.Span(id=f"explore-{name}-marker", className="explore-marker")], className="explore-chart"
     )
 
 
-def _switch(name: str, values: Values, label: str) -> dmc.Switch:
-    return dmc.Switch(id=f"explore-{name}", checked=values[name], label=label, size="xs")
-
-
 def _path_card(values: Values) -> html.Section:
     colours = {"none": "Plain", "f1": "f₁", "f2": "f₂"}
-    reset = _label("Reset the views") | {"variant": "subtle", "color": "gray"}
+    reset = label("Reset the views") | {"variant": "subtle", "color": "gray"}
     return ui.card(
         _chart("path", "The path of best compromises among the variables"),
         html.P(id="explore-caption", className="muted explore-caption"),
@@ -226,7 +178,7 @@ def _path_card(values: Values) -> html.Section:
         "where the path heads from an anchor. Drag to turn a sphere; choose f₁ or f₂ to colour it by that objective.",
         actions=[
             html.Span("Colour", className="explore-aside"),
-            _segments("colour", values, colours, size="xs", **_label("Colour by")),
+            segments("colour", values, colours, size="xs", **label("Colour by")),
             dmc.Tooltip(dmc.ActionIcon(ui.icon("reset"), id="explore-reset", **reset), label="Reset the views"),
         ],
     )
@@ -238,18 +190,48 @@ def _download(kind: str, name: str, words: str) -> dmc.Tooltip:
 
 
 def _front_card(values: Values) -> html.Section:
+    proof = (
+        "A search can miss a piece of the front. The proof rules that out: it bounds both objectives over every part "
+        "of the allowed space, and shows that no point beats the front by more than this share of each one's range."
+    )
     return ui.card(
         _chart("front", "The Pareto front over the cloud of attainable values"),
-        html.P("Each x gets two scores. The best form the lower left edge.", className="muted explore-caption"),
+        html.Div(
+            [html.Span(id="explore-proof", role="status"), ui.help_hover(proof, "the proof")], className="explore-proof"
+        ),
+        status("explore-proof"),
         className="explore-view",
         title="What they score",
-        hint="The same points, by their two objectives. Other choices of x are grey. The front is their "
-        "lower left edge: nothing attainable beats it on both objectives.",
+        hint="Each choice of the variables gets two scores. Other choices are grey. The front is their best edge, "
+        "where one score improves only if the other gets worse.",
         actions=[
-            _switch("shade", values, "Shade what weights miss"),
+            switch("shade", values, "Shade what weights miss"),
             _download("csv", "CSV", f"{CSV_ROWS:,} points of the front, as a table for a spreadsheet"),
         ],
     )
+
+
+def _picker(values: Values) -> html.Div:
+    hint = (
+        "Each pick is solved exactly, whatever the anchors. The knee bulges furthest from the straight line between "
+        "the front's ends. A limit is the worst that the other objective may be."
+    )
+    target = {"target": "" if values["target"] is None else values["target"]}
+    return html.Div(
+        [
+            html.Div([html.Span("Pick a point"), ui.help_hover(hint, "picking a point")], className="control-label"),
+            select("pick", values, _PICKS, size="xs", **label("Pick a point")),
+            number("target", target, allowNegative=True, hideControls=True, size="xs", **label("Limit or weight")),
+            html.P([html.B(id="explore-binding"), html.Span(id="explore-exchange", role="status")]),
+        ],
+        className="explore-picker",
+    )
+
+
+def _reading(name: str, words: str) -> html.Div:
+    """A figure of the marker's, whose name follows the problem."""
+    heading = html.Div(html.Span(words, id=f"explore-label-{name}"), className="stat-label")
+    return html.Div([heading, html.Div("–", id=f"explore-value-{name}", className="stat-value")], className="stat")
 
 
 def _scrubber(values: Values) -> html.Section:
@@ -264,16 +246,24 @@ def _scrubber(values: Values) -> html.Section:
         thumbLabel="Position along the front",
         thumbSize=20,
     )
-    ends = html.Div([html.Span("Best f₁"), html.Span("Drag, or click either chart"), html.Span("Best f₂")])
-    weight = "The exchange rate here: a small gain in f₂ costs μ times as much in f₁. It is the weight in f₁ + μ f₂."
+    ends = html.Div(
+        [
+            html.Span("Best f₁", id="explore-end-f1"),
+            html.Span("Drag, or click either chart"),
+            html.Span("Best f₂", id="explore-end-f2"),
+        ]
+    )
+    weight = "The exchange rate here: a small gain in f₂ costs μ times as much in f₁. "
+    weight += "It is the weight in f₁ + μ f₂, where a maximised objective counts as negative."
     return ui.card(
-        html.Button([ui.icon("play"), ui.icon("pause")], id="explore-play", type="button", **_label("Play")),
+        html.Button([ui.icon("play"), ui.icon("pause")], id="explore-play", type="button", **label("Play")),
         html.Div([slider, ends], className="explore-track"),
         ui.stats(
-            ui.stat("f₁", id="explore-value-f1"),
-            ui.stat("f₂", id="explore-value-f2"),
+            _reading("f1", "f₁"),
+            _reading("f2", "f₂"),
             ui.stat("Weight μ", id="explore-value-mu", hint=weight),
-            ui.stat("Point x", id="explore-value-x"),
+            _reading("x", "Point x"),
         ),
+        _picker(values),
         className="explore-scrubber",
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dash import html
 
 from mpfa.figures.curves import SCHEME_NAMES
+from mpfa.figures.flat_limits import ALLOWED
 from mpfa.figures.marks import Trace
 from mpfa.figures.theme import DARK
 
@@ -22,12 +23,13 @@ def legend_entries(traces: Iterable[Trace]) -> list[html.Li]:
 
 
 def _entry(trace: Trace) -> html.Li:
-    style = trace.get("marker") or trace["line"]
-    shape = "area" if "fill" in trace else trace.get("meta") or style.get("symbol") or style["dash"]
+    style = trace.get("marker") or trace.get("line") or trace
+    is_area = "fill" in trace or trace["type"] == "mesh3d" or trace["name"] == ALLOWED
+    shape = "area" if is_area else trace.get("meta") or style.get("symbol") or style["dash"]
     look = {
         "--light": style["color"],
         "--dark": DARK[style["color"]],
         "--width": f"{style.get('width', 2)}px",
         "opacity": max(trace.get("opacity", 1), 0.3),
     }
-    return html.Li([html.Span(className=f"swatch-{shape}", style=look), trace["name"]], className=f"entry-{shape}")
+    return html.Li([html.Span(className=f"swatch-{shape}", style=look), trace["name"]], className=trace.get("meta"))

@@ -3,27 +3,31 @@
 The stage is all that depends on the problem alone. It is sent once, and the browser puts each drawing on top of it.
 """
 
+import csv
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from mpfa.arrays import Array
 from mpfa.engine import Front, Survey, TraceSettings, build_front, survey
-from mpfa.errors import InputError
-from mpfa.figures.curves import drawn, is_single_point
+from mpfa.engine.certificate import QUICK_WORK, certified
+from mpfa.engine.front.labels import stated_values
+from mpfa.figures.curves import drawn
 from mpfa.figures.front import objective_backdrop, objective_traces
+from mpfa.figures.names import objective_names
 from mpfa.figures.path import front_view, path_backdrop, path_traces
 from mpfa.figures.space import Colouring
 from mpfa.figures.theme import Figure
 from mpfa.figures.view import View
 from mpfa.interpolation import SCHEMES
-from mpfa.problems.formula import Formula
+from mpfa.problems.formula_source import FormulaError
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress
 from mpfa.web.views.explore import words
 from mpfa.web.views.explore.link import Subject
+from mpfa.web.views.explore.marker import marker_table, picked, point_label
+from mpfa.web.views.explore.statement import in_print
 
 CSV_ROWS = 1000
 
@@ -34,7 +38,8 @@ class Stage:
     front: Figure
     solid: bool
     """Whether the path lies on a ball, which can hide it."""
-    latex: tuple[str, str]
+    statement: list[list[Any]]
+    """The two objectives and the limits, in print."""
     description: str
     caption: str
     facts: list[tuple[str, str]]
@@ -52,22 +57,29 @@ class Drawing:
 
 
 @cached()
-def is_faulty(formula: str, variables: int) -> bool:
+def faulty_field(subject: Subject) -> str | None:
+    """ "f1", "f2" or "where", if that field cannot be read."""
     try:
-        Formula(formula, variables)
-    except InputError:
-        return True
-    return False
+        subject.problem()
+    except FormulaError as error:
+        return error.name
+    return None
 
 
 @cached()
 def surveyed(subject: Subject) -> Survey:
+    if subject.is_certified:
+        return certified(surveyed(replace(subject, is_certified=False)), work=QUICK_WORK, progress=report_progress)
     return survey(subject.problem(), report_progress)
 
 
 @cached()
 def _solved(subject: Subject, settings: TraceSettings) -> Front:
-    return build_front(surveyed(subject), settings)
+    """The paper's method knows no limits or kinks. A page that is set to it gets the whole front of such a problem."""
+    found = surveyed(subject)
+    if found.problem.is_piecewise:
+        settings = replace(settings, method="arclength", mu_range="auto")
+    return build_front(found, settings)
 
 
 def traced(subject: Subject, settings: TraceSettings) -> Front:
@@ -93,12 +105,12 @@ def _view(subject: Subject) -> View:
 def stage(subject: Subject, colour: str) -> Stage:
     front, view, problem = _whole(subject), _view(subject), subject.problem()
     index = {"f1": 0, "f2": 1}.get(colour)
-    colouring = None if index is None else Colouring(("f₁", "f₂")[index], lambda x: problem.values(x)[:, index])
+    colouring = None if index is None else Colouring(("f₁", "f₂")[index], lambda x: stated_values(problem, x)[:, index])
     return Stage(
         path=path_backdrop(front, view, colouring, shade=True),
         front=objective_backdrop(front, shade=True),
         solid=view.spherical and view.dimensions == 3,
-        latex=problem.latex or ("", ""),
+        statement=in_print(problem),
         description=words.description(subject, front),
         caption=words.caption(view, front),
         facts=words.facts(front),
@@ -110,33 +122,29 @@ def drawing(subject: Subject, settings: TraceSettings, compare: bool) -> Drawing
     front, view = traced(subject, settings), _view(subject)
     others = [front.with_scheme(scheme) for scheme in SCHEMES if compare and scheme != front.scheme]
     curves = [drawn(each) for each in (*others, front)]
-    chosen = curves[-1]
-    marker = {
-        "x": _rounded(chosen.points),
-        "path": _rounded(view.place(chosen)) if view.variables not in (2, 3) else None,
-        "front": _rounded(chosen.objectives),
-        "mu": ["any"] * len(chosen.mu) if is_single_point(front) else list(map(words.weight, chosen.mu.tolist())),
-    }
     data = {
         "path": path_traces(front, view, curves, arrows=not compare),
         "front": objective_traces(front, curves),
-        "marker": marker,
+        "marker": marker_table(front, view, curves[-1]),
     }
+    first, second = objective_names(front)
     texts = {
+        "label-f1": first, "label-f2": second, "label-x": point_label(front, view),
+        "end-f1": f"Best {first}", "end-f2": f"Best {second}",
         "error": words.scientific(front.estimated_error),
         "solves": f"{front.cost.solves:,}",
         "time": words.duration(front.cost.seconds),
         "spending": words.spending(front, _search_solves(subject)),
         "range": "The weights run from {} to {}.".format(*map(words.weight, front.mu_range)) if front.mu_range else "",
     }
-    return Drawing(data, len(front.anchors), texts, words.notes(front, others))
+    ignored = [] if front.method == settings.method else [words.NO_PAPER_METHOD]
+    return Drawing(data, len(front.anchors), texts, words.notes(front, others) + ignored)
 
 
-def _rounded(rows: Array) -> list[list[float]]:
-    """To five digits of each column's spread, which keeps the JSON short at any scale and offset."""
-    spreads = np.maximum(np.ptp(rows, axis=0), 1e-9 * np.abs(rows).max(axis=0) + 1e-100)
-    places = 5 - np.floor(np.log10(spreads)).astype(int)
-    return np.column_stack([column.round(place) for column, place in zip(rows.T, places, strict=True)]).tolist()
+@cached()
+def pick(subject: Subject, settings: TraceSettings, kind: str, target: float | None) -> dict[str, Any]:
+    front = traced(subject, settings)
+    return picked(front, _view(subject), drawn(front), kind, target)
 
 
 @cached()
@@ -150,8 +158,10 @@ def as_csv(subject: Subject, settings: TraceSettings) -> str:
     """Points along the front. Rows with different segment numbers are not connected."""
     front = traced(subject, settings)
     samples = front.sample(CSV_ROWS)
-    header = ["segment", "f1", "f2", "mu", *(f"x{index + 1}" for index in range(front.geometry.size))]
+    header = ["segment", *front.objective_names, "mu", *front.variables]
     table = np.column_stack([samples.segment + 1, samples.objectives, samples.mu, samples.points])
     text = io.StringIO()
-    np.savetxt(text, table, fmt="%.15g", delimiter=",", header=",".join(header), comments="")
+    # A spreadsheet would run a name that starts with a sign, or take it for a number.
+    csv.writer(text, lineterminator="\n").writerow(name if name[0].isalpha() else f"'{name}" for name in header)
+    np.savetxt(text, table, fmt="%.15g", delimiter=",")
     return text.getvalue()

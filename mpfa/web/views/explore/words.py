@@ -1,14 +1,18 @@
 """A front, told in plain words."""
 
 import math
+import re
 from collections.abc import Sequence
 
-from mpfa.engine import Front, Stop
+from mpfa.engine import Front, Problem, Stop
 from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, is_single_point, skipped
+from mpfa.figures.names import objective_names, subscripted
 from mpfa.figures.view import View
-from mpfa.problems import CATALOGUE
+from mpfa.problems import PROBLEMS
 from mpfa.tables.table import counted
 from mpfa.web.views.explore.link import Subject
+
+NO_PAPER_METHOD = "The paper's method does not apply to limits or kinks, so the whole-front method is used."
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUGH = 0.2
@@ -34,6 +38,12 @@ def weight(mu: float) -> str:
     return f"{float(f'{mu:.3g}'):g}" if mu == 0 or 1e-3 <= mu < 1e5 else _with_power(mu)
 
 
+def plain(sentence: str) -> str:
+    """A sentence of the engine's, in the page's own terms."""
+    sentence = re.sub(r"\bf[12]\b", lambda match: subscripted(match[0]), re.sub(r"\bmu\b", "μ", sentence))
+    return sentence.replace("arclength method", "whole-front method")
+
+
 def duration(seconds: float) -> str:
     return f"{1000 * seconds:.0f} ms" if seconds < 0.9995 else f"{seconds:.1f} s"
 
@@ -49,11 +59,13 @@ def description(subject: Subject, front: Front) -> str:
         return "The objectives do not conflict, so the front is a single point."
     if subject.formulas:
         return "Nothing that the search found beats a point of this curve on both objectives."
-    return CATALOGUE[subject.name].description
+    return PROBLEMS[subject.name].description
 
 
 def caption(view: View, front: Front) -> str:
     """The view's own caption, and a word on a path so short that the marker would hide it."""
+    if front.problem and front.problem.constraints and view.variables <= 3:
+        return _limited_caption(view, front.problem)
     if not view.spherical or is_single_point(front):
         return view.caption
     points = front.reference(100).points
@@ -64,19 +76,45 @@ def caption(view: View, front: Front) -> str:
     return view.caption + (f" The path spans only {degrees:.2g}°: scroll to zoom." if is_hidden else "")
 
 
+def _limited_caption(view: View, problem: Problem) -> str:
+    equalities = sum(each.is_equality for each in problem.constraints.general)
+    if view.spherical:
+        return f"Only the coloured part of this {'circle' if view.dimensions == 2 else 'sphere'} is allowed."
+    if view.variables == 1:
+        return "The allowed values lie on the band. Above it is the shape of each objective."
+    if view.variables == 2:
+        return f"The allowed points lie {'on the band' if equalities else 'in the shaded region'}."
+    if equalities:
+        return "The allowed points lie " + ("on this surface." if equalities == 1 else "where these surfaces meet.")
+    return "The allowed points lie within the limits that are drawn."
+
+
 def facts(front: Front) -> list[tuple[str, str]]:
     """A heading and a sentence or two for each feature that this problem's front has."""
     if is_single_point(front):
         return [("No trade-off", "One point is best for both objectives, so there is nothing to give up or to choose.")]
-    (best_first, worst_second), (worst_first, best_second) = front.reference(SAMPLES).objectives[[0, -1]]
+    start, end = front.reference(SAMPLES).objectives[[0, -1]]
+    names, area = objective_names(front), front.hypervolume()
+    first, second = (
+        f"{name} {'rises' if change > 0 else 'falls'} by {abs(change):.4g}"
+        for name, change in zip(names, end - start, strict=True)
+    )
     found = [
         (
             "The trade-off",
-            f"From one end of the front to the other, f₁ rises by {worst_first - best_first:.4g} while f₂ falls by "
-            f"{worst_second - best_second:.4g}. Nowhere on it can one improve unless the other gets worse.",
+            f"From one end of the front to the other, {first} while {second}. "
+            "Nowhere on it can one improve unless the other gets worse.",
         ),
         _reach(front),
+        (
+            f"Hypervolume {area:.5g}",
+            f"The area of all the scores that the front beats, up to its worst {names[0]} ({end[0]:.4g}) and its "
+            f"worst {names[1]} ({start[1]:.4g}). That is {area / abs((end - start).prod()):.0%} of the box round it.",
+        ),
     ]
+    if front.corners:
+        words = "At a corner the path meets or leaves a limit, or a kink of abs, max or min. Each is solved exactly."
+        found.append((counted(len(front.corners), "corner"), words))
     if front.folds:
         words = "At a fold the weight μ stops and turns back. The whole-front method follows the curve round the turn."
         on_front = sum(fold.on_front for fold in front.folds)
@@ -98,10 +136,11 @@ def facts(front: Front) -> list[tuple[str, str]]:
 
 def _reach(front: Front) -> tuple[str, str]:
     share = sum(map(len, skipped(front, front.reference(_FINE)))) / _FINE
+    total = f"{'−' * front.maximize[0]}f₁ {'−' if front.maximize[1] else '+'} μ f₂"
     if not front.jumps:
-        return "Weights reach all of it", "The front is convex: each point minimises f₁ + μ f₂ for some weight μ."
+        return "Weights reach all of it", f"The front is convex: each point minimises {total} for some weight μ."
     weights = ", ".join(weight(jump.mu) for jump in front.jumps)
-    jump = f"The point that minimises f₁ + μ f₂ leaps at μ\u00a0=\u00a0{weights}"
+    jump = f"The point that minimises {total} leaps at μ\u00a0=\u00a0{weights}"
     if share < 0.01:
         return "Weights jump", f"{jump}, past little or none of the front."
     return f"Weights miss {share:.0%} of it", f"{jump}. No weight gives the compromises that it leaps over."
@@ -111,12 +150,12 @@ def notes(front: Front, others: Sequence[Front]) -> list[str]:
     """What to know about this drawing. `others` are the schemes that are drawn beside it."""
     if is_single_point(front):
         return []
-    found = [note.replace("mu =", "μ =").replace("arclength method", "whole-front method") for note in front.notes]
+    found = list(map(plain, front.notes))
     if not front.estimated_error < _ROUGH:
         remedy = "Add anchors, or narrow the weights under Advanced." if front.mu_range else "Add anchors."
         found.append(f"This curve is far from the true one, which is dotted. {remedy}")
     if others:
         fronts = sorted([front, *others], key=lambda each: each.estimated_error)
         errors = ", ".join(f"{SCHEME_NAMES[each.scheme]} {scientific(each.estimated_error)}" for each in fronts)
-        found.append(f"Errors from the same {len(front.anchors):,} anchors: {errors}.")
+        found.append(f"Drawing errors from the same {len(front.anchors):,} anchors: {errors}.")
     return found
