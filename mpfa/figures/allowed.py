@@ -19,8 +19,8 @@ _NEAR_EDGE = 0.02
 """A region that comes within this share of the edge of the surroundings goes on beyond them."""
 _MARGIN, _OPEN_MARGIN = 0.07, 0.3
 """Room round a region that is shown whole, and round the path on a side where it is not."""
-_MOST_UNEQUAL = 3
-"""Axes whose spans differ by a greater factor get a scale each."""
+_MOST_UNEQUAL = {2: 3, 3: 10}
+"""By the picture's dimensions: axes whose spans differ by a greater factor get a scale each. A thin ring still reads."""
 _STANDS_STILL = 1e-6
 """A variable that moves by less than this share of the path's length is constant along it."""
 
@@ -66,8 +66,14 @@ def limited_view(problem: Problem, path: Array, names: Sequence[str]) -> View:
     low, high = (side[shown] @ view.basis.T for side in _extent(problem, path))
     halves = (0.5 + _MARGIN) * np.where(high > low, high - low, (high - low).max() or 1.0)
     radius = float(halves.max())
-    stretch = halves / radius if radius > _MOST_UNEQUAL * halves.min() else np.ones(len(halves))
     basis = view.basis @ np.eye(count)[shown]
     return replace(
-        view, basis=basis, origin=origin, centre=(low + high) / 2, radius=radius, stretch=stretch, is_slice=count > 3
+        view,
+        basis=basis,
+        origin=origin,
+        centre=(low + high) / 2,
+        radius=radius,
+        stretch=halves / radius,
+        is_to_scale=bool(radius < _MOST_UNEQUAL[view.dimensions] * halves.min()),
+        is_slice=count > 3,
     )

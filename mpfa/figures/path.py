@@ -89,7 +89,11 @@ def path_traces(front: Front, view: View, curves: Sequence[Drawn], *, arrows: bo
     anchors = front.anchors
     if is_single_point(front):
         return [anchor_trace(front, view.place)]
-    velocities = [velocity_trace(view, anchors.points, anchors.velocities)] if arrows else []
+    # Within limits, an arrow on arriving at a corner or an end would point where the path may not go.
+    steps = np.abs(np.diff(anchors.objectives, axis=0)).sum(axis=1)
+    goes_on = np.append((steps > _AT_REST * steps.max()) & (np.diff(anchors.segment) == 0), False)
+    rows = goes_on if front.problem and front.problem.is_piecewise and goes_on.any() else slice(None)
+    velocities = [velocity_trace(view, anchors.points[rows], anchors.velocities[rows])] if arrows else []
     return [*velocities, *curve_traces(curves, view.place), anchor_trace(front, view.place)]
 
 
@@ -100,10 +104,10 @@ def velocity_trace(view: View, points: Array, velocities: Array) -> Trace:
     speeds = np.linalg.norm(velocities, axis=1, keepdims=True) + 1e-300
     moves = speeds[:, 0] > _AT_REST * speeds.max()
     points, velocities, speeds = points[moves], velocities[moves], speeds[moves]
-    chosen = _spaced(view.project(points) / view.stretch, 1.1 * length)
+    chosen = _spaced(view.project(points) / view.units, 1.1 * length)
     points, velocities, speeds = points[chosen], velocities[chosen], speeds[chosen]
-    tails = view.project(points) / view.stretch
-    along = _unit(view.project(points + 1e-5 * view.radius * velocities / speeds) / view.stretch - tails)
+    tails = view.project(points) / view.units
+    along = _unit(view.project(points + 1e-5 * view.radius * velocities / speeds) / view.units - tails)
     tips = tails + along * length * np.clip(speeds / np.median(speeds), 0.5, 1.4)
     if view.dimensions == 2:
         across = along[:, ::-1] * [1, -1]
@@ -111,7 +115,7 @@ def velocity_trace(view: View, points: Array, velocities: Array) -> Trace:
         across = _unit(np.cross(along, tails if view.spherical else np.array([0.1, -0.2, 1.0])))
     back, side = tips - 0.22 * length * along, 0.11 * length * across
     strokes = np.stack([tails, tips, back + side, tips, back - side], axis=1)
-    return line(joined(strokes * view.stretch), "Velocity", INK, 1.25, hoverinfo="skip", meta="arrow", legendrank=3)
+    return line(joined(strokes * view.units), "Velocity", INK, 1.25, hoverinfo="skip", meta="arrow", legendrank=3)
 
 
 def _spaced(rows: Array, distance: float) -> list[int]:

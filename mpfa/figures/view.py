@@ -30,13 +30,20 @@ class View:
     radius: float
     kept: float
     stretch: Array | float = 1.0
-    """Each axis's half-width as a share of `radius`, where the variables are of very different sizes."""
+    """Each axis's half-width as a share of `radius`, so that a flat region fills its chart."""
+    is_to_scale: bool = True
+    """Whether a unit is as long on every axis. It cannot be where the variables are of very different sizes."""
     is_slice: bool = False
     """Whether the axes are a few of many variables, and the others stand still at `origin` all along the path."""
 
     @property
     def halves(self) -> Array:
         return self.radius * self.stretch * np.ones(self.dimensions)
+
+    @property
+    def units(self) -> Array | float:
+        """The lengths along the axes that look alike."""
+        return 1.0 if self.is_to_scale else self.stretch
 
     @property
     def is_projection(self) -> bool:

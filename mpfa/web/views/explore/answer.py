@@ -48,7 +48,7 @@ def answer(request: Any, shown: Any) -> Outputs:
     # The stage comes first, so that a job that is searching for the front outlasts a change of the anchors.
     found = stage(subject, values["colour"])
     drawn = drawing(subject, trace_settings_of(values), values["compare"])
-    legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"]])
+    legend = legend_entries([*drawn.data["front"], *found.front["data"], *drawn.data["path"], *found.path["data"]])
 
     parts = {
         _fingerprint("stage", repr(subject), values["colour"]): lambda: _stage_part(subject, found),

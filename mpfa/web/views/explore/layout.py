@@ -192,12 +192,17 @@ def _download(kind: str, name: str, words: str) -> dmc.Tooltip:
 def _front_card(values: Values) -> html.Section:
     proof = (
         "A search can miss a piece of the front. The proof rules that out: it bounds both objectives over every part "
-        "of the allowed space, and shows that no point beats the front by more than this share of each one's range."
+        "of the allowed space, and shows that no point beats the front by more than this share of each one's range. "
+        "It is about the exact front, which is dotted. The curve through the anchors has its own drawing error."
     )
     return ui.card(
         _chart("front", "The Pareto front over the cloud of attainable values"),
         html.Div(
-            [html.Span(id="explore-proof", role="status"), ui.help_hover(proof, "the proof")], className="explore-proof"
+            [
+                html.P([html.Span(id="explore-proof", role="status"), html.Span(id="explore-short")]),
+                ui.help_hover(proof, "the proof"),
+            ],
+            className="explore-proof",
         ),
         status("explore-proof"),
         className="explore-view",
@@ -249,7 +254,7 @@ def _scrubber(values: Values) -> html.Section:
     ends = html.Div(
         [
             html.Span("Best f₁", id="explore-end-f1"),
-            html.Span("Drag, or click either chart"),
+            html.Span("Drag, or click a chart"),
             html.Span("Best f₂", id="explore-end-f2"),
         ]
     )

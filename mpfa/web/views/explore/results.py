@@ -129,9 +129,13 @@ def drawing(subject: Subject, settings: TraceSettings, compare: bool) -> Drawing
     }
     first, second = objective_names(front)
     texts = {
-        "label-f1": first, "label-f2": second, "label-x": point_label(front, view),
-        "end-f1": f"Best {first}", "end-f2": f"Best {second}",
+        "label-f1": first,
+        "label-f2": second,
+        "label-x": point_label(front, view),
+        "end-f1": f"Best {first}",
+        "end-f2": f"Best {second}",
         "error": words.scientific(front.estimated_error),
+        "short": words.shortfall(front, curves[-1]),
         "solves": f"{front.cost.solves:,}",
         "time": words.duration(front.cost.seconds),
         "spending": words.spending(front, _search_solves(subject)),

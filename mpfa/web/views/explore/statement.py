@@ -27,9 +27,9 @@ _COUNT = "Leave it empty for the variables that you name. A number adds those of
 
 
 def statement_card(values: Values) -> html.Section:
-    printed = [ui.formula("", id=f"explore-latex-{name}") for name in ("f1", "f2")]
+    printed = [ui.formula("", id=f"explore-latex-{name}") for name in ("f1", "f2", "where")]
     parts = [
-        html.Div([*printed, html.Div(id="explore-latex-where", className="explore-where")]),
+        html.Div(printed),
         dmc.Button("Edit", id="explore-edit", variant="subtle", size="compact-sm", display="none"),
     ]
     return ui.card(_fields(values), html.Div(parts, className="explore-formulas"), className="explore-goals")
@@ -77,8 +77,15 @@ def typed_as(entry: Entry) -> dict[str, Any]:
     space, _, count = manifold.partition(":")
     goals, names = ["max" if each else "min" for each in entry.maximize], entry.names or ("", "")
     return {
-        "f1": first, "f2": second, "where": entry.where, "space": space, "variables": int(count) if count else "",
-        "goal1": goals[0], "goal2": goals[1], "name1": names[0], "name2": names[1],
+        "f1": first,
+        "f2": second,
+        "where": entry.where,
+        "space": space,
+        "variables": int(count) if count else "",
+        "goal1": goals[0],
+        "goal2": goals[1],
+        "name1": names[0],
+        "name2": names[1],
     }
 
 

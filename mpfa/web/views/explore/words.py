@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from mpfa.engine import Front, Problem, Stop
-from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, is_single_point, skipped
+from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, Drawn, is_single_point, skipped
 from mpfa.figures.names import objective_names, subscripted
 from mpfa.figures.view import View
 from mpfa.problems import PROBLEMS
@@ -16,6 +16,8 @@ NO_PAPER_METHOD = "The paper's method does not apply to limits or kinks, so the 
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _ROUGH = 0.2
+_VISIBLE_LAG = 0.01
+"""A share of the ranges, well above the spacing of the samples that are compared."""
 _FINE = 4000
 _SHORT_DEGREES = 15
 
@@ -144,6 +146,16 @@ def _reach(front: Front) -> tuple[str, str]:
     if share < 0.01:
         return "Weights jump", f"{jump}, past little or none of the front."
     return f"Weights miss {share:.0%} of it", f"{jump}. No weight gives the compromises that it leaps over."
+
+
+def shortfall(front: Front, curve: Drawn) -> str:
+    """What to add to a proof of the exact front, where the curve that is drawn is visibly behind it."""
+    if is_single_point(front):
+        return ""
+    exact = front.reference(SAMPLES // 2).objectives
+    ranges = exact[[-1, 0], [0, 1]] - exact[[0, -1], [0, 1]]  # Negative for an objective that is maximised.
+    lags = ((curve.objectives - exact[:, None]) / ranges).max(axis=2).min(axis=1)
+    return " That is the dotted front: this curve misses some of it." if lags.max() > _VISIBLE_LAG else ""
 
 
 def notes(front: Front, others: Sequence[Front]) -> list[str]:
