@@ -20,7 +20,7 @@ _NEAR_EDGE = 0.02
 _MARGIN, _OPEN_MARGIN = 0.07, 0.3
 """Room round a region that is shown whole, and round the path on a side where it is not."""
 _MOST_UNEQUAL = {2: 3, 3: 10}
-"""By the picture's dimensions: axes whose spans differ by a greater factor get a scale each. A thin ring still reads."""
+"""By the picture's dimensions: axes whose spans differ by a greater factor get a scale each."""
 _STANDS_STILL = 1e-6
 """A variable that moves by less than this share of the path's length is constant along it."""
 

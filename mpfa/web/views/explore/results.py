@@ -31,6 +31,8 @@ from mpfa.web.views.explore.statement import in_print
 
 CSV_ROWS = 1000
 
+_ANCHORS_PER_PART = 4
+
 
 @dataclass(frozen=True)
 class Stage:
@@ -92,6 +94,19 @@ def _whole(subject: Subject) -> Front:
 
 
 @cached()
+def _fewest_anchors(subject: Subject) -> int:
+    """Limits can cut a front into so many smooth parts that the usual N would leave each with only its ends."""
+    front = _whole(subject)
+    parts = len(front.corners) + len(set(front.anchors.segment.tolist()))
+    return _ANCHORS_PER_PART * parts if parts > 1 and front.problem and front.problem.is_piecewise else 0
+
+
+def _on_screen(subject: Subject, settings: TraceSettings) -> Front:
+    anchors = settings.anchors and max(settings.anchors, _fewest_anchors(subject))
+    return traced(subject, replace(settings, anchors=anchors))
+
+
+@cached()
 def _search_solves(subject: Subject) -> int:
     return surveyed(subject).cost.solves
 
@@ -119,7 +134,7 @@ def stage(subject: Subject, colour: str) -> Stage:
 
 @cached()
 def drawing(subject: Subject, settings: TraceSettings, compare: bool) -> Drawing:
-    front, view = traced(subject, settings), _view(subject)
+    front, view = _on_screen(subject, settings), _view(subject)
     others = [front.with_scheme(scheme) for scheme in SCHEMES if compare and scheme != front.scheme]
     curves = [drawn(each) for each in (*others, front)]
     data = {
@@ -141,26 +156,25 @@ def drawing(subject: Subject, settings: TraceSettings, compare: bool) -> Drawing
         "spending": words.spending(front, _search_solves(subject)),
         "range": "The weights run from {} to {}.".format(*map(words.weight, front.mu_range)) if front.mu_range else "",
     }
-    ignored = [] if front.method == settings.method else [words.NO_PAPER_METHOD]
-    return Drawing(data, len(front.anchors), texts, words.notes(front, others) + ignored)
+    return Drawing(data, len(front.anchors), texts, words.notes(front, others, settings))
 
 
 @cached()
 def pick(subject: Subject, settings: TraceSettings, kind: str, target: float | None) -> dict[str, Any]:
-    front = traced(subject, settings)
+    front = _on_screen(subject, settings)
     return picked(front, _view(subject), drawn(front), kind, target)
 
 
 @cached()
 def as_npz(subject: Subject, settings: TraceSettings) -> bytes:
-    traced(subject, settings).save(content := io.BytesIO())
+    _on_screen(subject, settings).save(content := io.BytesIO())
     return content.getvalue()
 
 
 @cached()
 def as_csv(subject: Subject, settings: TraceSettings) -> str:
     """Points along the front. Rows with different segment numbers are not connected."""
-    front = traced(subject, settings)
+    front = _on_screen(subject, settings)
     samples = front.sample(CSV_ROWS)
     header = ["segment", *front.objective_names, "mu", *front.variables]
     table = np.column_stack([samples.segment + 1, samples.objectives, samples.mu, samples.points])

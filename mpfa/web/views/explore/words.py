@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from mpfa.engine import Front, Problem, Stop
+from mpfa.engine import Front, Problem, Stop, TraceSettings
 from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, Drawn, is_single_point, skipped
 from mpfa.figures.names import objective_names, subscripted
 from mpfa.figures.view import View
@@ -158,11 +158,16 @@ def shortfall(front: Front, curve: Drawn) -> str:
     return " That is the dotted front: this curve misses some of it." if lags.max() > _VISIBLE_LAG else ""
 
 
-def notes(front: Front, others: Sequence[Front]) -> list[str]:
+def notes(front: Front, others: Sequence[Front], asked: TraceSettings) -> list[str]:
     """What to know about this drawing. `others` are the schemes that are drawn beside it."""
     if is_single_point(front):
         return []
     found = list(map(plain, front.notes))
+    if front.method != asked.method:
+        found.append(NO_PAPER_METHOD)
+    if front.mu_range is None and len(front.anchors) > (asked.anchors or math.inf):
+        found = [note for note in found if "cannot be drawn from" not in note]
+        found.append(f"Each smooth part of this front needs anchors of its own, so {len(front.anchors)} are used.")
     if not front.estimated_error < _ROUGH:
         remedy = "Add anchors, or narrow the weights under Advanced." if front.mu_range else "Add anchors."
         found.append(f"This curve is far from the true one, which is dotted. {remedy}")
