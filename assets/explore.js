@@ -54,7 +54,7 @@
     if (!drawing || !element("path")) return;
     marker.setTable(drawing.marker, stage.solid, at, drawing.pick);
     const draw = async (name) => {
-      await charts.draw(charts.of(name), stage[name], drawing[name], shade, `${stage.subject} ${resets}`);
+      await charts.draw(charts.of(name), stage[name], drawing[name], shade, `${stage.revision} ${resets}`);
       marker.follow(name);
     };
     await Promise.all(charts.names.map(draw));

@@ -10,8 +10,9 @@ from mpfa.engine import Problem
 from mpfa.engine.constraints.restoration import restore
 from mpfa.engine.constraints.system import System
 from mpfa.figures.view import View, view_of
+from mpfa.numerics import numerical_work
 
-_SURROUNDINGS = 4
+_SURROUNDINGS = 6
 """In lengths of the path. A region that reaches further than this would leave the path too small to read."""
 _SCOUTS = 1500
 """Random points by which the region's extent is found."""
@@ -55,6 +56,7 @@ def _extent(problem: Problem, path: Array) -> tuple[Array, Array]:
     return first, last
 
 
+@numerical_work
 def limited_view(problem: Problem, path: Array, names: Sequence[str]) -> View:
     """Of flat space with limits. With many variables of which few move, it is the slice along those few."""
     count, moves = path.shape[1], np.ptp(path, axis=0) > _STANDS_STILL * _length(path)
@@ -67,7 +69,7 @@ def limited_view(problem: Problem, path: Array, names: Sequence[str]) -> View:
     halves = (0.5 + _MARGIN) * np.where(high > low, high - low, (high - low).max() or 1.0)
     radius = float(halves.max())
     basis = view.basis @ np.eye(count)[shown]
-    return replace(
+    view = replace(
         view,
         basis=basis,
         origin=origin,
@@ -77,3 +79,16 @@ def limited_view(problem: Problem, path: Array, names: Sequence[str]) -> View:
         is_to_scale=bool(radius < _MOST_UNEQUAL[view.dimensions] * halves.min()),
         is_slice=count > 3,
     )
+    return replace(view, azimuth=_azimuth(problem, view, path)) if view.dimensions == 3 else view
+
+
+def _azimuth(problem: Problem, view: View, path: Array) -> float:
+    """From the path's side of the box, and facing a surface that it lies on. Never along an axis, which flattens it."""
+    facing = ((view.project(path) - view.centre) / view.halves).mean(axis=0)
+    for each in problem.constraints.general:
+        if each.is_equality:
+            normals = each.function.derivatives(path)[1] @ view.basis.T * view.units
+            normal = np.nan_to_num(normals / np.linalg.norm(normals, axis=1, keepdims=True)).mean(axis=0)
+            facing += normal * (-1 if normal[2] < 0 else 1)
+    quarter, degrees = divmod(np.degrees(np.arctan2(facing[1], facing[0])), 90)
+    return float(90 * quarter + (30 if degrees < 45 else 60))

@@ -102,7 +102,9 @@ def region(problem: Problem, view: View, *, filled: bool = True) -> list[Trace]:
     rings = [ring for outline, cuts in zip(outlines, offsets, strict=True) for ring in np.split(outline, cuts[1:-1])]
     if not rings:
         return []
-    rim = line(joined(rings), None, MUTED, 1.25)
+    # Where the region only runs out of the picture, it has no rim.
+    edge, (low, high) = joined(rings), (view.centre + sign * (1 - _SLACK) * view.halves for sign in (-1, 1))
+    rim = line(np.where(((edge > low) & (edge < high)).all(axis=1, keepdims=True), edge, np.nan), None, MUTED, 1.25)
     fill = {"fill": "toself", "fillcolor": SURFACE, "opacity": 0.7, "hoverinfo": "skip", "legendrank": 9}
     # One unbroken outline, which returns to its start after each ring: plotly would fill a separate hole too.
     whole = np.concatenate([part for ring in rings for part in (ring, rings[0][:1])])

@@ -10,7 +10,7 @@ from mpfa.figures.flat_limits import ALLOWED
 from mpfa.figures.marks import Trace, joined, line
 from mpfa.figures.meshes import Level, Mesh, box_edges, clipped, zero_surface
 from mpfa.figures.space import SURFACE_RADIUS, Colouring, sphere_mesh, surface
-from mpfa.figures.theme import FAINT, GRID, MUTED, PAPER, SKY
+from mpfa.figures.theme import FAINT, MUTED, PAPER, SKY
 from mpfa.figures.view import View
 
 _CELLS = 34
@@ -19,6 +19,7 @@ _MOST_SURFACES = 6
 """More walls than this hide the path, and each costs a mesh."""
 _PAST_BOX = 1.13
 """A surface net stops a cell short of its grid, so the grid is this much wider than what is shown."""
+_FLAT = {"ambient": 1, "diffuse": 0, "specular": 0}
 _SHADED = {"ambient": 0.62, "diffuse": 0.5, "specular": 0.08, "facenormalsepsilon": 0, "vertexnormalsepsilon": 0}
 
 
@@ -54,18 +55,26 @@ def _named(trace: Trace, name: str = ALLOWED) -> Trace:
     return trace | {"name": name, "legendrank": 9}
 
 
+def _negated(level: Level) -> Level:
+    return lambda rows: np.nan_to_num(-level(rows), nan=-1)
+
+
 def on_sphere(problem: Problem, view: View, colouring: Colouring | None) -> list[Trace]:
-    """In place of the sphere's own surface: a blank ball, and on it the allowed part."""
+    """In place of the sphere's own surface: the allowed part, and the rest left blank."""
     limits, whole = problem.constraints, sphere_mesh()
-    allowed, rim = _cut(whole, _sides(limits.lower, limits.upper) + _levels(problem, view, equalities=False))
-    ball = surface(view, whole, None, SURFACE_RADIUS**2) | {"color": GRID}
-    equalities = _levels(problem, view, equalities=True)
-    if equalities or not len(allowed.triangles):
-        curves = [clipped(allowed, level)[1] for level in equalities]
-        return [ball, *(_named(trace) for edges in curves for trace in _strokes(SURFACE_RADIUS * edges, SKY, 5))]
+    levels = _sides(limits.lower, limits.upper) + _levels(problem, view, equalities=False)
+    allowed, rim = _cut(whole, levels)
+
+    def blank(mesh: Mesh) -> Trace:
+        return surface(view, mesh, None, SURFACE_RADIUS) | {"color": PAPER, "lighting": _FLAT}
+
+    if equalities := _levels(problem, view, equalities=True):
+        curves = [stroke for level in equalities for stroke in _strokes(0.99 * clipped(allowed, level)[1], SKY, 5)]
+        return [surface(view, whole, colouring, SURFACE_RADIUS), *map(_named, curves)]
+    offcuts = [clipped(whole, _negated(level))[0] for level in levels]
     part = surface(view, allowed, colouring, SURFACE_RADIUS)
-    tinted = part if colouring else _named(part | {"color": SKY, "opacity": 0.45})
-    return [ball | {"color": PAPER} if colouring else ball, tinted, *_strokes(0.99 * rim, MUTED, 1.5)]
+    rest = [blank(mesh) for mesh in offcuts if len(mesh.triangles)]
+    return [part if colouring else _named(part), *rest, *_strokes(0.992 * rim, MUTED, 1.25)]
 
 
 def in_box(problem: Problem, view: View, colouring: Colouring | None) -> list[Trace]:
@@ -78,7 +87,7 @@ def in_box(problem: Problem, view: View, colouring: Colouring | None) -> list[Tr
         whole = zero_surface(level, (low + high) / 2 - reach, (low + high) / 2 + reach, _CELLS)
         mesh, rim = _cut(whole, _sides(low, high) + [other for other in inequalities if other is not level])
         if len(mesh.triangles):
-            drawn = surface(view, mesh, colouring) | {"lighting": _SHADED, "opacity": 0.5 if equalities else 0.3}
+            drawn = surface(view, mesh, colouring) | {"lighting": _SHADED, "opacity": 0.36 if equalities else 0.25}
             name = ALLOWED if len(equalities) == 1 else "Limits"
             traces += [drawn if colouring else _named(drawn | {"color": SKY}, name), *_strokes(rim, MUTED, 1)]
     is_box = not (view.basis @ np.isinf(limits.upper - limits.lower)).any()

@@ -14,6 +14,7 @@ from mpfa.figures.view import View
 
 SURFACE_RADIUS = 0.985  # Just inside the unit sphere, so that lines on it are not half buried.
 _REACH = 1.3
+_EYE_DISTANCE, _EYE_ELEVATION = 2.4, 32
 _BOX_DIAGONAL = 1.85  # In the scene's units. A box of any shape then just fits, with its labels.
 _AROUND = np.linspace(0, 360, 61)
 _LOW_TO_HIGH = ((0.0, GRID), (1.0, PURPLE))
@@ -151,13 +152,14 @@ def _box(view: View, colouring: Colouring | None) -> tuple[list[Trace], dict[str
         f"{letter}axis": {**axis, "nticks": 5, "gridcolor": FAINT}
         for letter, axis in zip("xyz", _ranges(view), strict=True)
     }
+    eye = _EYE_DISTANCE * _on_sphere(np.array([_EYE_ELEVATION]), np.array([view.azimuth]))[0, 0]
     sides = view.halves / view.units
     sides = _BOX_DIAGONAL * sides / np.linalg.norm(sides)
     scene = {
         **axes,
         "aspectmode": "manual",
         "aspectratio": dict(zip("xyz", sides.tolist(), strict=True)),
-        "camera": {"eye": {"x": 1.0, "y": -1.7, "z": 1.3}, "center": {"z": -0.18}},
+        "camera": {"eye": dict(zip("xyz", eye.tolist(), strict=True)), "center": {"z": -0.18}},
     }
     traces = [{**surface(view, grid_mesh(_level_grid(view)), colouring), "opacity": 0.6}] if colouring else []
     return traces, {"scene": scene, "margin": {"l": 0, "r": 0, "t": 0, "b": 0}}

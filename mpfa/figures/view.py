@@ -33,6 +33,8 @@ class View:
     """Each axis's half-width as a share of `radius`, so that a flat region fills its chart."""
     is_to_scale: bool = True
     """Whether a unit is as long on every axis. It cannot be where the variables are of very different sizes."""
+    azimuth: float = -60
+    """In degrees from the first axis: the side from which a box is seen."""
     is_slice: bool = False
     """Whether the axes are a few of many variables, and the others stand still at `origin` all along the path."""
 

@@ -64,7 +64,7 @@ def anchors_drawn(page, count):
 
 def choose_problem(page, title):
     page.get_by_role("textbox", name="Problem").click()
-    page.get_by_role("option", name=title).click()
+    page.get_by_role("option", name=title).first.click()
 
 
 def type_formula(page, name, text):

@@ -1,6 +1,6 @@
 import pytest
 
-from mpfa.problems import CATALOGUE
+from mpfa.problems import PROBLEMS
 from mpfa.web.views.explore import answer as explore
 from mpfa.web.views.mathml import mathml
 
@@ -26,7 +26,8 @@ def test_each_part_is_sent_only_when_it_changes():
     assert {"stage", "facts", "first_formula"} <= sent(problem="problem3")
 
 
-@pytest.mark.parametrize("name", CATALOGUE)
+@pytest.mark.parametrize("name", PROBLEMS)
 def test_every_formula_is_set_without_leftover_latex(name):
-    for latex in explore.Subject(name).problem().latex:
+    problem = explore.Subject(name).problem()
+    for latex in (*problem.latex, *problem.where_latex):
         assert not [leaf for leaf in leaves(mathml(latex)["props"]["tree"]) if "\\" in leaf or "&" in leaf]

@@ -117,3 +117,13 @@ def test_the_mix_goes_from_the_principal_component_to_one_column():
     for mix, frame in zip(mixes, frames, strict=True):
         stated = float(re.search(r"keeps (\d+)%", frame.caption)[1])
         assert stated == pytest.approx(100 * np.sum((factor @ mix) ** 2) / variances[-1], abs=0.501)
+
+
+def test_the_limits_step_is_on_the_wall_just_while_it_says_so():
+    frames = STEPS["limits"].film().frames
+    x, y = np.vstack([marked(frame.marks[0]) for frame in frames]).T
+    on_wall = np.abs(2 * y - x - 2.5) < 1e-5
+    assert on_wall.tolist() == ["Clear of the wall" not in frame.caption for frame in frames]
+    # Off the wall, the two gradients are opposed: (x - 1) 8 (y - 4) = (y - 1) (x - 6).
+    assert ((x - 1) * 8 * (y - 4) - (y - 1) * (x - 6))[~on_wall] == pytest.approx(0, abs=1e-4)
+    assert (2 * y - x).max() < 2.5 + 1e-5

@@ -70,7 +70,13 @@ def _fingerprint(*content: Any) -> str:
 def _stage_part(subject: Subject, found: Stage) -> Outputs:
     first, second, limits = found.statement
     return {
-        "stage": {"path": found.path, "front": found.front, "solid": found.solid, "subject": subject.key},
+        "stage": {
+            "path": found.path,
+            "front": found.front,
+            "solid": found.solid,
+            "subject": subject.key,
+            "revision": repr(subject),
+        },
         "first_formula": first,
         "second_formula": second,
         "limits": limits,

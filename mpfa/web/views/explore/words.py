@@ -81,9 +81,10 @@ def caption(view: View, front: Front) -> str:
 def _limited_caption(view: View, problem: Problem) -> str:
     equalities = sum(each.is_equality for each in problem.constraints.general)
     if view.spherical:
-        return f"Only the coloured part of this {'circle' if view.dimensions == 2 else 'sphere'} is allowed."
+        shape = "circle" if view.dimensions == 2 else "sphere"
+        return f"Only the {'marked' if equalities else 'shaded'} part of this {shape} is allowed."
     if view.variables == 1:
-        return "The allowed values lie on the band. Above it is the shape of each objective."
+        return "The band is allowed. Above it is each objective's shape."
     if view.variables == 2:
         return f"The allowed points lie {'on the band' if equalities else 'in the shaded region'}."
     if equalities:

@@ -107,8 +107,8 @@ STEP = Step(
 Real choices have **limits**: a budget, a size, a share that cannot be negative. Here a slanted wall cuts across the
 dashed path that two goals would take. The thin rings join equal values of each goal.
 
-Where the path meets the wall, the limit **binds**. The goals still pull outward, the wall pushes back with a force
-$\lambda$, and the path slides along it. Once that force has fallen to zero, the path comes away.
+Where the path meets the wall, the limit **binds**. The goals still pull outward, the wall $g = 0$ pushes back with a
+force $\lambda$, and the path slides along it. Once that force has fallen to zero, the path comes away.
 
 Each change is a **corner**. It is solved exactly and becomes an anchor, so the curve is not rounded off there.
 """,
