@@ -15,7 +15,8 @@ def subscripted(text: str) -> str:
 
 
 def limit_in_words(text: str) -> str:
-    return subscripted(text).replace("<=", "≤").replace(">=", "≥").replace("-", "−").replace("*", "·")
+    text = re.sub(r"\^2(?![0-9.^])", "²", subscripted(text))
+    return text.replace("<=", "≤").replace(">=", "≥").replace("-", "−").replace("*", "·")
 
 
 def objective_names(front: Front) -> list[str]:

@@ -9,6 +9,7 @@ STEPS = {
     "anchors": "Anchors and velocities",
     "joining": "Joining the anchors",
     "folds": "Where weights fail",
+    "limits": "Limits bend the path",
     "sparse-pca": "Sparse PCA is the same picture",
 }
 CHARTS = "[...document.querySelectorAll('.learn-charts .js-plotly-plot')]"
@@ -58,7 +59,7 @@ def test_arrow_keys_turn_the_steps_unless_the_slider_has_them(page):
     page.keyboard.press("Escape")
     expect(page.get_by_text("change the step")).to_be_visible()
     page.keyboard.press("ArrowLeft")
-    expect(page.locator("h1")).to_have_text(STEPS["folds"])
+    expect(page.locator("h1")).to_have_text(STEPS["limits"])
     expect(page.locator("#learn-caption")).to_contain_text("touches the front twice")
     page.go_back()
     expect(page.locator("h1")).to_have_text(STEPS["sparse-pca"])

@@ -52,7 +52,7 @@ def test_a_plane_is_cut_down_to_its_triangle():
 
 
 def test_a_cap_of_the_sphere_has_its_area():
-    front, chart = picture("x", "y", "z >= 0.45", "sphere")
+    front, chart = picture("x1", "x2", "x3 >= 0.45", "sphere:3")
     vertices, area = allowed_mesh(chart)
     radius = np.linalg.norm(vertices, axis=1).max()
     assert area / radius**2 == pytest.approx(2 * np.pi * 0.55, rel=0.01)

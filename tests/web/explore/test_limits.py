@@ -37,7 +37,7 @@ def test_the_marker_says_where_each_limit_binds():
     marker = results.drawing(Subject("binh-korn"), TraceSettings(10), False).data["marker"]
     rows, words = zip(*marker["binding"], strict=True)
     assert words == (
-        "At the limits x, y ≥ 0",
+        "At the limits x, y ≥ 0; (x − 5)² + y² ≤ 25",
         "No limit binds here",
         "At the limit y ≤ 3",
         "At the limits x ≤ 5; y ≤ 3",
