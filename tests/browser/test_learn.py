@@ -60,7 +60,7 @@ def test_arrow_keys_turn_the_steps_unless_the_slider_has_them(page):
     expect(page.get_by_text("change the step")).to_be_visible()
     page.keyboard.press("ArrowLeft")
     expect(page.locator("h1")).to_have_text(STEPS["limits"])
-    expect(page.locator("#learn-caption")).to_contain_text("touches the front twice")
+    expect(page.locator("#learn-caption")).to_contain_text("binds")
     page.go_back()
     expect(page.locator("h1")).to_have_text(STEPS["sparse-pca"])
     expect(slider).to_have_attribute("aria-valuenow", "1")
