@@ -60,10 +60,12 @@ def random_problem(seed: int) -> Drawable:
     freedom = size - (kind == 3)
     inside = draw(generator.uniform(-0.3, 0.3, (1, freedom)))
     for _ in range(generator.integers(kind == 4, 4)):
-        text = polynomial(generator.integers(1, 3))
+        text = polynomial(int(generator.integers(1, 3)))
         limits.append(f"{text} <= {at(text, inside)[0] + generator.uniform(0.2, 1):.2f}")
     manifold = f"{'sphere' if kind == 4 else 'euclidean'}:{size}"
-    return Drawable(mpfa.formula_problem(*objectives, manifold, where="; ".join(limits)), draw, freedom)
+    return Drawable(
+        mpfa.formula_problem(objectives[0], objectives[1], manifold, where="; ".join(limits)), draw, freedom
+    )
 
 
 def brute_force_within(drawn: Drawable, count: int = 100_000) -> Array:

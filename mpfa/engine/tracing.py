@@ -6,7 +6,7 @@ import numpy as np
 
 from mpfa.arrays import Array, Progress
 from mpfa.engine.anchors.paper import sweep
-from mpfa.engine.anchors.placement import place_anchors
+from mpfa.engine.anchors.placement import default_count, place_anchors
 from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.anchors.tolerance import to_tolerance
 from mpfa.engine.anchors.weight_range import printed_range, repaired_range
@@ -18,7 +18,7 @@ from mpfa.engine.model.matrix_free.linearization import AFTER_SOLVE
 from mpfa.engine.model.problem import Problem, check_problem
 from mpfa.engine.progress import Stages, watching
 from mpfa.engine.search.survey import Survey, survey
-from mpfa.engine.settings import DEFAULT_ANCHORS, TraceSettings, placing_scheme
+from mpfa.engine.settings import TraceSettings, placing_scheme
 from mpfa.errors import InputError, check_count
 from mpfa.geometry import geometry_of
 from mpfa.interpolation import DEFAULT_SCHEME
@@ -178,7 +178,7 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
             segments = place_anchors(found, corrector, count, placing_scheme(scheme), newton)
         return [segment.with_scheme(scheme, corrector) for segment in segments]
 
-    count = settings.anchors or DEFAULT_ANCHORS
+    count = settings.anchors or default_count(found)
     segments = to_tolerance(solve, scheme, settings.tolerance) if settings.tolerance else solve(count)
     points = np.concatenate([segment.path.states[:, :-1] for segment in segments])
     notes = list(found.notes)

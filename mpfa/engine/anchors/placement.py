@@ -13,8 +13,11 @@ from mpfa.engine.continuation.arclength import arc_lengths, mend_ends
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.search.survey import Survey
+from mpfa.engine.settings import DEFAULT_ANCHORS
 from mpfa.interpolation import SCHEMES, Hermite
 
+_ANCHORS_PER_PART = 4
+"""Two go to the corners of each smooth part, which leaves as many to be placed where it bends."""
 _FEWEST_CHECKS = 24
 """Over the whole front. A few long intervals have errors of any shape, and need more checks each."""
 _EVEN_ENOUGH = 1.25
@@ -46,6 +49,11 @@ def _smooth_parts(survey: Survey) -> list[_Part]:
             if span[0] < span[1]:
                 parts.append(_Part(index, piece, *span[::order]))
     return parts
+
+
+def default_count(survey: Survey) -> int:
+    """The usual number of anchors, or more if corners would use them up."""
+    return max(DEFAULT_ANCHORS, _ANCHORS_PER_PART * len(_smooth_parts(survey)) * survey.problem.is_piecewise)
 
 
 def _least_intervals(part: _Part) -> int:

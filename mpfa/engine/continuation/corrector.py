@@ -126,7 +126,9 @@ class Corrector:
                 result.states[active] = current = self.space.exp(current, vectors[:, 0])
                 done = going & (lengths < enough)
                 if isinstance(local, Reduced) and done.any():
-                    done &= local.is_solved(self.scaling.weights(angles), vectors[:, 0, :-1])
+                    done &= local.is_solved(
+                        self.scaling.weights(angles), vectors[:, 0, :-1], result.orientations[active] == 0
+                    )
                 if done.any():
                     rows = active[done]
                     result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]

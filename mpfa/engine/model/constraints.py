@@ -117,18 +117,22 @@ class Constraints:
         self.names: Sequence[str] = ()
         self.general: list[Constraint] = []
         """Each has a text, and a function with `value(points)`."""
-        given = list(given) if isinstance(given, Iterable) and not isinstance(given, str | dict) else [given]
-        for each in given:
+        stated: list[object] = (
+            [*given] if isinstance(given, Iterable) and not isinstance(given, str | dict) else [given]
+        )
+        for each in stated:
             if isinstance(each, Bounds):
                 self._add_bounds(each)
             elif not isinstance(each, Constraint):
                 raise InputError(f"{each!r:.60} is no constraint. Pass mpfa.Bounds, mpfa.Inequality or mpfa.Equality.")
-        for index in np.flatnonzero((self.lower > self.upper) | np.isposinf(self.lower) | np.isneginf(self.upper)):
+        for index in np.flatnonzero(
+            (self.lower > self.upper) | np.isposinf(self.lower) | np.isneginf(self.upper)
+        ).tolist():
             both = f"{self.text(index)} and {self.text(geometry.size + index)}"
             raise InputError(f"No point meets both {both}. Loosen or remove one of them.")
         if self.has_bounds and isinstance(geometry, Euclidean):
             self.geometry = Box(geometry, self.lower, self.upper)
-        for each in given:
+        for each in stated:
             if isinstance(each, Constraint):
                 self._add_general(each)
 

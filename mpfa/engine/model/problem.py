@@ -41,12 +41,12 @@ class Problem:
     name : str, optional
         For display.
     constraints : iterable of Bounds, Inequality and Equality, optional
-        Limits on the points, beside the manifold's own.
+        Limits on the points, beside the manifold's own. In flat space no function is called outside the bounds.
 
     Raises
     ------
     InputError
-        If the manifold is not supported, or an objective has no gradient or returns the wrong shape.
+        If the manifold is not supported, a function has no gradient or returns the wrong shape, or bounds conflict.
 
     See Also
     --------

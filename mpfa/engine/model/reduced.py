@@ -7,8 +7,8 @@ import numpy as np
 from mpfa.arrays import ROUNDING, Array
 from mpfa.engine.model.dense import Dense
 
-_BALANCED = 0.2
-"""The share of its two terms that the weighted gradient may keep at a solved point."""
+_BALANCED, _VANISHED = 0.2, 1e-8
+"""The share of its two terms that the weighted gradient may keep at a solved point, and at a singular one."""
 _SHARE_OF_ROOM = 0.03
 """Newton's method leaves about the square of this, as a share of that distance."""
 _REGULAR = 1e-6
@@ -27,11 +27,14 @@ class Reduced(Dense):
     steep_rooms: Array | float
     """Each coordinate's distance to a bound with an infinite slope."""
 
-    def is_solved(self, weights: Array, steps: Array) -> Array:
+    def is_solved(self, weights: Array, steps: Array, is_singular: Array) -> Array:
         """Beside an infinite slope Newton's step is short however far off the curve is. So the gradient must be small
-        too, and the step short beside the distance to that slope."""
+        too, and the step short beside the distance to that slope. A singular system can have a short step and no
+        solution, as on a wide face with linear objectives, and there the gradient must vanish."""
         terms = weights[:, :, None] * self.gradients
-        is_balanced = np.abs(terms.sum(axis=1)) <= _BALANCED * (1 + np.abs(terms).sum(axis=1))
+        is_balanced = np.abs(terms.sum(axis=1)) <= np.where(is_singular, _VANISHED, _BALANCED)[:, None] * (
+            1 + np.abs(terms).sum(axis=1)
+        )
         return is_balanced.all(axis=1) & (np.abs(steps) <= _SHARE_OF_ROOM * self.steep_rooms + ROUNDING).all(axis=1)
 
     def morse_index(self, weights: Array) -> Array:

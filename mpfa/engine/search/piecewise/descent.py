@@ -38,7 +38,7 @@ def _trial(
         on_bounds, held = on_bounds & (system.rooms(points) <= 0), held & model.was_on_rows[rows]
     if system.box:
         moved = np.where(on_bounds[:, 0], system.box.lower, np.where(on_bounds[:, 1], system.box.upper, moved))
-    moved, arrived = restore(system, moved, signs, held, on_bounds.any(axis=1), iterations=_RESTORATIONS)
+    moved, arrived = restore(system, moved, signs, held, on_bounds[:, 0] | on_bounds[:, 1], iterations=_RESTORATIONS)
     if any(index in system.kinks for index in range(2, len(system.functions))):
         # A constraint's piece stands for it only on its own side of a curved kink.
         moved, is_feasible = restore(system, moved)
@@ -75,7 +75,7 @@ def _descend(
         while trying.size and share > _SHORTEST_SHARE:
             at = rows[trying]
             moved, on_rows = _trial(system, points[at], signs[at], model, trying, share)
-            is_found = np.isfinite(moved).all(axis=1)
+            is_found = np.isfinite(moved.sum(axis=1))
             tried = problem.values(np.where(is_found[:, None], moved, points[at]))
             fall = merits[trying] - scalarization(tried, numbers[at])[0]
             enough = _ARMIJO * share * model.decreases[trying] - rounding[trying]

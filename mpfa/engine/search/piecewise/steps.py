@@ -59,7 +59,7 @@ def _convex_model(gradient: Array, hessian: Array, normals: Array, bends: Array,
     `normals` are those of the rows that hold, and zero for the others. `bends` are the rows' Hessians.
     """
     size = gradient.shape[1]
-    is_held, rest = (rooms <= _ON_LIMIT).any(axis=1), gradient
+    is_held, rest = rooms.min(axis=1) <= _ON_LIMIT, gradient
     if normals.any():
         free = normals * ~is_held[:, None]
         multipliers = -combination(free, free @ gradient[..., None])
