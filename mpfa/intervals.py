@@ -23,7 +23,7 @@ _LIBRARY = 256 * ULP
 """NumPy tests its elementary functions to 4 units. This also covers a whole power of up to 101 by multiplication."""
 _FRACTIONAL_POWER = 2.0**-35
 """Also covers the rounding of p - 1 in the derivative of u^p, which counts |ln u| <= 745 times."""
-_UNDERFLOW = 1e-150
+UNDERFLOW = 1e-150
 """More than any underflow loses, and large enough that products of it are not slow subnormal numbers."""
 _LARGEST = float(np.finfo(float).max)
 
@@ -60,7 +60,7 @@ class Interval:
         up, down, other_up, other_down = self.lower >= 0, self.upper <= 0, other.lower >= 0, other.upper <= 0
         starts_at_zero = (up & other_up | down & other_down) & (product.lower == 0)
         ends_at_zero = (up & other_down | down & other_up) & (product.upper == 0)
-        return Interval(product.lower - _UNDERFLOW * ~starts_at_zero, product.upper + _UNDERFLOW * ~ends_at_zero)
+        return Interval(product.lower - UNDERFLOW * ~starts_at_zero, product.upper + UNDERFLOW * ~ends_at_zero)
 
     @property
     def is_number(self) -> bool:
@@ -73,7 +73,7 @@ class Interval:
         if factor in (0, 1):
             return self if factor else exactly(0.0)
         product = _outward(factor * self.lower, factor * self.upper)
-        return Interval(product.lower - _UNDERFLOW * (self.lower != 0), product.upper + _UNDERFLOW * (self.upper != 0))
+        return Interval(product.lower - UNDERFLOW * (self.lower != 0), product.upper + UNDERFLOW * (self.upper != 0))
 
     def hull(self, other: "Interval") -> "Interval":
         return Interval(np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper))
@@ -111,7 +111,7 @@ def _outward(lower: Array, upper: Array, share: float = ULP) -> Interval:
 
 
 def _widened(lower: Array, upper: Array, share: float = _LIBRARY) -> Interval:
-    return _outward(lower - _UNDERFLOW, upper + _UNDERFLOW, share)
+    return _outward(lower - UNDERFLOW, upper + UNDERFLOW, share)
 
 
 class Image(NamedTuple):
@@ -197,7 +197,7 @@ def power(base: Interval, exponent: float) -> Image:
         return _monotone(lambda values: values**exponent, (0.0, np.inf), least=0.0, share=_FRACTIONAL_POWER)(base)
     base = base if exponent % 2 else base.magnitude()
     values = _outward(_whole_power(base.lower, int(exponent)), _whole_power(base.upper, int(exponent)), _LIBRARY)
-    return Image(Interval(values.lower - _UNDERFLOW * (base.lower != 0), values.upper + _UNDERFLOW * (base.upper != 0)))
+    return Image(Interval(values.lower - UNDERFLOW * (base.lower != 0), values.upper + UNDERFLOW * (base.upper != 0)))
 
 
 _rising_cosh = _monotone(np.cosh, least=1.0)

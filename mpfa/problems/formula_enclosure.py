@@ -14,6 +14,7 @@ import sympy
 
 from mpfa.intervals import ELEMENTARY, Enclosure, Image, Interval, about, either, exactly, power
 from mpfa.problems.formula_functions import FUNCTIONS, with_derivatives
+from mpfa.problems.formula_polynomial import split_polynomial
 from mpfa.problems.formula_tree import Node
 
 _ZERO, _ONE = exactly(0.0), exactly(1.0)
@@ -29,16 +30,15 @@ class _Jet(NamedTuple):
 
 def cost_of(tree: Node) -> int:
     """About how many interval operations one box takes."""
-    names: dict[Node, set[str]] = {}
-    cost = 0
-    for node in tree.parts():
-        names[node] = (
-            {node.name} if node.operation == "variable" else set().union(*map(names.__getitem__, node.operands))
-        )
-        if node.operation == "sum":
-            cost += sum(1 + len(names[operand]) for operand in node.operands)
-        elif node.operands:
-            cost += len(names[node]) + (len(node.operands) if node.operation == "product" else _FUNCTION_COST)
+    cost, waiting, seen = 0, [tree], set[Node]()
+    while waiting:
+        if (node := waiting.pop()) in seen or not node.operands:
+            continue
+        seen.add(node)
+        polynomial, operands = split_polynomial(node) if node.operation == "sum" else (None, node.operands)
+        cost += sum(1 + len(operand.names) for operand in operands) + (polynomial.cost if polynomial else 0)
+        cost += _FUNCTION_COST * (node.operation not in ("sum", "product"))
+        waiting += operands
     return cost
 
 
@@ -76,6 +76,7 @@ def _times(gradient: dict[int, Interval], factor: Interval) -> dict[int, Interva
 class _Walk:
     def __init__(self, names: Sequence[str], boxes: Interval, gradients: bool) -> None:
         lower, upper = np.ascontiguousarray(boxes.lower.T), np.ascontiguousarray(boxes.upper.T)
+        self.lower, self.upper, self.names, self.gradients = lower, upper, names, gradients
         self.jets = {
             Node("variable", name=name): _Jet(Interval(lower[index], upper[index]), {index: _ONE} if gradients else {})
             for index, name in enumerate(names)
@@ -95,10 +96,9 @@ class _Walk:
             coefficient, *factors = node.operands
             value, gradient = self.product(tuple(Counter(factors).items()))
             return _Jet(value.scaled(coefficient.number), _times(gradient, exactly(coefficient.number)))
-        operands = [self.jet(operand) for operand in node.operands]
         if node.operation == "sum":
-            value = reduce(operator.add, (term.value for term in operands))
-            return _Jet(value, reduce(_added, (term.gradient for term in operands)))
+            return self.sum(node)
+        operands = [self.jet(operand) for operand in node.operands]
         if node.operation == "kink":
             return self.kink(node, *operands)
         if node.operation == "power":
@@ -107,6 +107,16 @@ class _Walk:
         value, gradient = operands[0]
         slopes = _times(gradient, _substituted(derivative, value).values) if gradient else {}
         return _Jet(self.noted(_substituted(function, value)), slopes)
+
+    def sum(self, node: Node) -> _Jet:
+        polynomial, others = split_polynomial(node)
+        terms = [self.jet(operand) for operand in others]
+        if polynomial:
+            indices = [self.names.index(name) for name in polynomial.names]
+            value, slopes = polynomial.enclose(self.lower[indices], self.upper[indices], self.gradients)
+            terms.append(_Jet(value, dict(zip(indices, slopes, strict=False))))
+        values, gradients = zip(*terms, strict=True)
+        return _Jet(reduce(operator.add, values), reduce(_added, gradients))
 
     def noted(self, image: Image) -> Interval:
         self.everywhere &= image.everywhere

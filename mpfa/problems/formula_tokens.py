@@ -27,6 +27,7 @@ _TOKEN = re.compile(
     rf"|(?P<word>{WORD}|[π√ΣΠ])"
 )
 _CLASSIC = re.compile(rf"(?P<number>{NUMBER})|(?P<name>{NUMBERED_X})|(?P<word>{BUILT_IN})")
+_FUNCTION_POWER = re.compile(rf"(?i:{'|'.join(FUNCTIONS)}|√)\s*(?:\^|\*\*)")
 _SPELLINGS = {"**": "^", "<": "<=", "=<": "<=", "≤": "<=", ">": ">=", "=>": ">=", "≥": ">=", "==": "=", "∈": "in"}
 _SPELLINGS |= {"&": "and", "&&": "and", "∞": "inf", "infinity": "inf"}
 _FUNCTION_SIGNS = {"Σ": "sum", "Π": "prod"}
@@ -83,7 +84,10 @@ def _classic(text: str, position: int, end: int, vocabulary: Vocabulary) -> tupl
     tokens: list[Token] = []
     while position < end:
         match = _CLASSIC.match(text, position)
-        if match is None or (match.lastgroup == "number" and tokens[-1].kind != "function"):
+        if match is None:
+            return None
+        # Digits after a constant make a name, e1, unless the constant may be a function's power, as in `sin^e2x1`.
+        if match.lastgroup == "number" and tokens[-1].kind != "function" and not _FUNCTION_POWER.search(text, 0, end):
             return None
         tokens.append(_part(match.group(), position, vocabulary))
         position = match.end()

@@ -63,6 +63,11 @@ def test_the_table_marks_a_break(capsys):
         ("front --f1 x1 --f2 x1 --manifold euclidean:1", "unbounded"),
         ("front problem1 --seed -1", "seed"),
         ("front problem1 --scheme cubic", "quintic"),
+        ("front problem1 --where x1>0", "--where cannot go"),
+        ("front --f1 x --f2 x^2 --names a", "two names"),
+        ("front problem1 --certify 2", "epsilon"),
+        ("front problem1 --hypervolume 1", "two numbers"),
+        ("front problem1 --best-f1 -1e9", "f2"),
         ("plot", "plot"),
     ],
 )
@@ -86,3 +91,47 @@ def test_heavy_libraries_load_only_when_needed(code, heavy):
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert "mpfa" in loaded
     assert not heavy & set(loaded)
+
+
+def test_limits_senses_names_and_picks(capsys):
+    result = run_json(
+        capsys,
+        *("--f1", "y^2 + x^2", "--f2", "-(x - 2)^2 - y^2", "--where", "-1<=x<=1.5", "--where", "y >= 1"),
+        *("--maximise", "f2", "--names", "cost,gain", "--samples", "2"),
+        *("--best-f1", "-2e0", "--best-f2", "2", "--weight", "1", "--knee", "--hypervolume", "3.25,-5"),
+    )
+    assert (result["variables"], result["objective_names"]) == (["x", "y"], ["cost", "gain"])
+    np.testing.assert_allclose(result["points"], [[0, 1], [1.5, 1]], atol=1e-7)
+    np.testing.assert_allclose(result["objectives"], [[1, -5], [3.25, -1.25]], atol=1e-7)
+    for kind in ("best_f1", "best_f2", "for_weight"):
+        pick = result["picks"][kind]
+        assert (pick["point"], pick["rate"], pick["binding"]) == (pytest.approx([1, 1]), pytest.approx(1), ["y >= 1"])
+    assert result["picks"]["knee"]["rate"] == pytest.approx(3.75 / 2.25)
+    # The integral of (4 - (x - 2)^2) 2x from 0 to 1.5.
+    assert result["hypervolume"] == pytest.approx(8 * 1.5**3 / 3 - 1.5**4 / 2)
+    assert "certificate" not in result
+
+
+def test_without_a_manifold_the_space_is_flat(capsys):
+    result = run_json(capsys, "--f1", "x1^2", "--f2", "(x1 - 2)^2", "--samples", "2")
+    assert (result["variables"], result["points"]) == (["x1"], [[pytest.approx(0)], [pytest.approx(2)]])
+
+
+@pytest.mark.parametrize(
+    ("words", "proven", "epsilon"),
+    [
+        ("--certify problem6", True, 1e-3),
+        ("problem6 --certify 1e-2", True, 1e-2),
+        ("--f1 x^2 --f2 (x-2)^2 --certify", False, 1e-3),
+    ],
+)
+def test_certify(capsys, words, proven, epsilon):
+    certificate = run_json(capsys, *words.split())["certificate"]
+    assert (certificate["proven"], certificate["epsilon"]) == (proven, epsilon)
+
+
+def test_the_table_has_the_users_words(capsys):
+    assert main(["front", "portfolio", "--best-f2", "8", "--certify", "0.05", "--hypervolume"]) == 0
+    printed = capsys.readouterr().out
+    for words in ("Proven complete, to 5%.", "return (max)", "Best return: risk = 8,", "at bonds = ", "Hypervolume: "):
+        assert words in printed

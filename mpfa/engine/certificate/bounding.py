@@ -153,4 +153,4 @@ class Bounder:
             lower, upper = each.gradients.lower, each.gradients.upper
             shares = _shares(np.maximum(upper, -lower) * radii) / 2 + _shares((upper - lower) * radii)
             priorities += count[:, None] * shares
-        return priorities
+        return priorities.astype(np.float32)

@@ -16,8 +16,8 @@ from mpfa.errors import InputError
 from mpfa.intervals import Interval
 from mpfa.numerics import numerical_work
 
-QUICK_WORK, DEFAULT_WORK = 4e7, 6e8
-"""In interval operations, which take about 30 ns each. A count, unlike a clock, gives the same answer every time."""
+QUICK_WORK, DEFAULT_WORK = 5e7, 5e8
+"""In interval operations, which take about 20 ns each. A count, unlike a clock, gives the same answer every time."""
 
 FINEST_EPSILON = 2e-5
 """The staircase has about 8 / epsilon points, and its tables for this one take 100 MB."""
@@ -30,7 +30,7 @@ _SEEDS = 24
 _GROWTHS, _FAILED_GROWTHS = 12, 3
 _FEWEST_BOXES = 512
 """NumPy's cost per call makes a smaller batch no quicker, so fewer boxes are cut several times over."""
-_MOST_BOXES, _LIVE_NUMBERS = 4096, 8_000_000
+_MOST_BOXES, _LIVE_NUMBERS = 2048, 8_000_000
 """A batch should fit the processor's cache, and every node of a formula keeps its arrays until the end."""
 _ROUND_SHARE = 4
 """At least one in this many open boxes is split in each round, so that sorting them costs little."""
@@ -67,8 +67,6 @@ class _Proof:
         self.batch = min(_MOST_BOXES, max(1, _LIVE_NUMBERS // cost))
         self.allowed, self.charged, self.boxes = work / cost, 0, 0
         self.growths = self.failures = 0
-        self.seed_lead = _SEED_SHARE * epsilon
-        self.reason = ""
         self.start()
 
     def start(self) -> None:
@@ -78,6 +76,7 @@ class _Proof:
         values = values_along(spans, found.problem, found.scaling, _STEP_SHARE * self.epsilon)
         self.staircase = Staircase(np.concatenate(values))
         self.bounder = Bounder(region, found.scaling, self.staircase, (1 - DRAWING_SHARE) * self.epsilon)
+        self.seed_lead = _SEED_SHARE * self.epsilon
         self.open = self.bound(Interval(region.lower[None], region.upper[None]))
         self.reason = ""
 
@@ -97,7 +96,7 @@ class _Proof:
         narrowest = _NARROWEST * (self.region.upper - self.region.lower)
         while len(self.open.leads) and self.failures < _FAILED_GROWTHS:
             if self.charged >= self.allowed:
-                self.reason = self.reason or f"the budget ran out after {self.boxes:,} boxes."
+                self.reason = self.reason or f"the budget ran out after {self.boxes:,} boxes. Ask for a larger epsilon."
                 return
             self.progress(self.charged / self.allowed, f"Proving, {self.boxes:,} boxes")
             order = np.argsort(-self.open.leads, kind="stable")
@@ -133,20 +132,23 @@ class _Proof:
             self.found, self.failures = replace(self.found, notes=(*self.found.notes, note)), _FAILED_GROWTHS
         else:
             self.start()
-        leads = self.leads_at(points)
-        if leads.max() > self.seed_lead:
-            # No branch was found there. Only a point that is clearly better is worth another try.
-            self.failures += 1
-            self.seed_lead = 2 * leads.max()
-        if leads.max() > self.bounder.tolerance:
-            self.bounder.tolerance = self.seed_lead
-            where = describe(points[leads.argmax()])
-            self.reason = (
-                f"the point {where} is {percent(float(f'{leads.max():.2g}'))} ahead of it, and starts no branch."
-            )
+        points = np.vstack([points, self.found.unmatched.points])
+        self.give_way(points, self.leads_at(points))
         if self.growths >= _GROWTHS:
             self.failures = _FAILED_GROWTHS
         return True
+
+    def give_way(self, points: Array, leads: Array) -> None:
+        """Where no branch was found, only a point that is clearly better is worth another try."""
+        lead = float(leads.max())
+        if lead <= self.seed_lead:
+            return
+        self.failures += 1
+        if lead > self.bounder.tolerance:
+            self.bounder.tolerance = 2 * lead
+            share = percent(float(f"{lead:.2g}"))
+            self.reason = f"the point {describe(points[leads.argmax()])} is {share} ahead of it, and starts no branch."
+        self.seed_lead = self.bounder.tolerance
 
 
 @numerical_work
