@@ -30,9 +30,7 @@ def main(count: int = 100) -> None:
             )
     runs = [timed(partial(_certificate, random_problem(seed))) for seed in range(count)]
     times, proven = np.array([seconds for seconds, _ in runs]), np.array([each.proven for _, each in runs])
-    print(
-        "\n| Random problems | Proven | Proven in under 1 s | Median trace and proof | Longest |\n|---|---|---|---|---|"
-    )
+    print("\n| Random problems | Proven | Proven in under 1 s | Median | Longest |\n|---|---|---|---|---|")
     print(
         f"| {count} | {proven.sum()} | {(proven & (times < 1)).sum()} | {np.median(times):.2f} s | {times.max():.2f} s |"
     )

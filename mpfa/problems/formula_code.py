@@ -35,7 +35,7 @@ def _choose_array(switch: Array, above: Array, below: Array) -> Array:
     return np.where(switch >= 0, above, np.where(switch < 0, below, np.nan))
 
 
-_ON_FLOATS = {name: getattr(math, name) for name in _ELEMENTARY} | {"erf": math.erf, "choose": _choose_float}
+_ON_FLOATS: dict[str, Any] = {name: getattr(math, name) for name in [*_ELEMENTARY, "erf"]} | {"choose": _choose_float}
 _ON_ARRAYS = {name: getattr(np, name) for name in _ELEMENTARY} | {"erf": scipy.special.erf, "choose": _choose_array}
 
 

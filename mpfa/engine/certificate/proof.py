@@ -44,7 +44,7 @@ def _split(boxes: Boxes, narrowest: Array) -> tuple[Interval, Boxes]:
     """Halves of the boxes, cut until they fill a batch; and the boxes that are too narrow to cut."""
     centres = boxes.centres
     can_cut = (boxes.lower < centres) & (centres < boxes.upper) & (boxes.upper - boxes.lower > narrowest)
-    is_whole = ~can_cut.any(axis=1)
+    is_whole = np.count_nonzero(can_cut, axis=1) == 0
     parts = boxes._replace(priorities=np.where(can_cut, boxes.priorities, -1.0)).take(~is_whole)
     while len(parts.leads):
         count = len(parts.leads)
