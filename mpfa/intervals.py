@@ -200,6 +200,16 @@ def power(base: Interval, exponent: float) -> Image:
     return Image(Interval(values.lower - UNDERFLOW * (base.lower != 0), values.upper + UNDERFLOW * (base.upper != 0)))
 
 
+def times_own_log(argument: Interval) -> Image:
+    """u ln u, which tends to 0 with u. As a product of two intervals it would be unbounded there."""
+    base = argument.clipped(0.0, np.inf)
+    first, last = scipy.special.xlogy(base.lower, base.lower), scipy.special.xlogy(base.upper, base.upper)
+    trough = about(1 / math.e)
+    has_trough = (base.lower <= trough.upper) & (base.upper >= trough.lower)
+    lower = np.where(has_trough, -trough.upper, np.minimum(first, last))
+    return Image(_widened(lower, np.maximum(first, last)), argument.lower > 0, argument.upper < 0)
+
+
 _rising_cosh = _monotone(np.cosh, least=1.0)
 
 ELEMENTARY: dict[str, Callable[[Interval], Image]] = {

@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from mpfa.intervals import ELEMENTARY, Enclosure, Image, Interval, about, either, exactly, power
+from mpfa.intervals import ELEMENTARY, Enclosure, Image, Interval, about, either, exactly, power, times_own_log
 from mpfa.problems.formula_functions import FUNCTIONS, with_derivatives
 from mpfa.problems.formula_polynomial import split_polynomial
 from mpfa.problems.formula_tree import Node
 
 _ZERO, _ONE = exactly(0.0), exactly(1.0)
+_TIMES_OWN_LOG = "u ln u"
 _FUNCTION_COST = 6
 """In products: a library function, its derivative and the tests of their domains."""
 
@@ -73,6 +74,16 @@ def _times(gradient: dict[int, Interval], factor: Interval) -> dict[int, Interva
     return {index: entry * factor for index, entry in gradient.items()}
 
 
+def _grouped(factors: Sequence[Node]) -> tuple[tuple[Node, int], ...]:
+    """Each factor with how often it occurs. An entropy's u and ln u become one."""
+    counts = Counter(factors)
+    for factor in factors:
+        if factor.operation in ("ln", "log") and counts[factor] and counts[factor.operands[0]]:
+            counts -= Counter([factor, *factor.operands])
+            counts[Node(_TIMES_OWN_LOG, factor.operands)] += 1
+    return tuple(counts.items())
+
+
 class _Walk:
     def __init__(self, names: Sequence[str], boxes: Interval, gradients: bool) -> None:
         lower, upper = np.ascontiguousarray(boxes.lower.T), np.ascontiguousarray(boxes.upper.T)
@@ -94,7 +105,7 @@ class _Walk:
             return _Jet(exactly(node.number), {})
         if node.operation == "product":
             coefficient, *factors = node.operands
-            value, gradient = self.product(tuple(Counter(factors).items()))
+            value, gradient = self.product(_grouped(factors))
             return _Jet(value.scaled(coefficient.number), _times(gradient, exactly(coefficient.number)))
         if node.operation == "sum":
             return self.sum(node)
@@ -103,8 +114,10 @@ class _Walk:
             return self.kink(node, *operands)
         if node.operation == "power":
             return self.power(operands[0], node.number)
-        function, derivative, _ = with_derivatives(FUNCTIONS[node.operation].expression)
         value, gradient = operands[0]
+        if node.operation == _TIMES_OWN_LOG:
+            return _Jet(self.noted(times_own_log(value)), _times(gradient, ELEMENTARY["log"](value).values + _ONE))
+        function, derivative, _ = with_derivatives(FUNCTIONS[node.operation].expression)
         slopes = _times(gradient, _substituted(derivative, value).values) if gradient else {}
         return _Jet(self.noted(_substituted(function, value)), slopes)
 

@@ -1,6 +1,7 @@
 """Variables with an index, and the ranges that indices run over."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -34,7 +35,7 @@ def latex_of(name: str, index: str = "") -> str:
     return f"{symbol}_{{{','.join(below)}}}" if below else symbol
 
 
-class IndexReader(Reader):
+class IndexReader(Reader, ABC):
     """Reads names. `known` are the variables of the fields that were read before."""
 
     def __init__(self, source: Source, vocabulary: Vocabulary, known: Sequence[str] = ()) -> None:
@@ -43,11 +44,13 @@ class IndexReader(Reader):
         self.bound: dict[str, int] = {}
         """The present value of each index."""
 
+    @abstractmethod
     def sum(self) -> Node:
-        raise NotImplementedError
+        """An index and its limits are formulas."""
 
+    @abstractmethod
     def signed(self) -> Node:
-        raise NotImplementedError
+        """The upper limit in `_{i=1}^5` is read as an exponent is."""
 
     def variable(self, token: Token) -> Node:
         """What a name stands for, with any index that follows it: `w1`, `w_i`, `wi`, `w_{i+1}` or `w[i]`."""
@@ -156,9 +159,4 @@ class IndexReader(Reader):
         return [other for other in self.known if other != stem and stem_and_index(other)[0] == stem]
 
     def members(self, token: Token) -> list[Node]:
-        return [self._element(*_numbered(name), token) for name in self.family(token.text)]
-
-
-def _numbered(name: str) -> tuple[str, int]:
-    stem, index = stem_and_index(name)
-    return stem, index or 0
+        return [self._element(stem, index or 0, token) for stem, index in map(stem_and_index, self.family(token.text))]

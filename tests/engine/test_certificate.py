@@ -23,6 +23,7 @@ LIMITED = {
     "two cuts": ("x", "(1 + y)/x", "0.1 <= x <= 1; 0 <= y <= 5; y + 9x >= 6; 9x - y >= 1"),
     "kinks": ("|x - 1| + |y|", "max(x, y)^2 + (y - 1)^2", "x, y in [-2, 2]"),
     "simplex": ("a^2 + 2b^2 + 3c^2", "-a - 2b - 4c", "a + b + c = 1; a, b, c >= 0"),
+    "entropy": ("x ln(x) + y ln(y)", "(x - 1)^2 + (y - 0.8)^2", "x, y in [0, 1]"),
     "cap": ("x + yz", "y - z", "z <= 0.3; x + y >= -0.8", "sphere"),
 }
 
@@ -134,7 +135,7 @@ def test_a_well_on_the_sphere_becomes_a_branch():
 
 def test_an_exhausted_budget_says_how_far_it_got():
     found = survey(mpfa.get_problem("problem4"))
-    short, longer = (certified(found, work=work).certificate for work in (1e6, 3e6))
+    short, longer = (certified(found, work=work).certificate for work in (1.5e6, 4e6))
     assert not short.proven
     assert not longer.proven
     assert short.reached > longer.reached > 1e-3

@@ -46,7 +46,16 @@ def exact(node, point):
     [
         *(f"{name}(x1)" for name in FUNCTIONS),
         *(f"x1^({power})" for power in (2, 3, 7, 100, -1, -2, -3, 0.3, 1.5, -0.5)),
-        *("x1 + x2", "x1 x2", "0.1x1 - x2/3", "1e-300x1 x2^9", "|x1|", "max(x1, x2) min(x1, 0.1)", POLYNOMIAL),
+        *(
+            "x1 + x2",
+            "x1 x2",
+            "0.1x1 - x2/3",
+            "1e-300x1 x2^9",
+            "|x1|",
+            "x1 ln(x1)",
+            "max(x1, x2) min(x1, 0.1)",
+            POLYNOMIAL,
+        ),
     ],
 )
 def test_rounding_is_outward(text):
@@ -102,7 +111,9 @@ def test_random_formulas_and_their_gradients_are_enclosed(text):
     assert_encloses_samples(formula)
 
 
-@pytest.mark.parametrize("text", [POLYNOMIAL, "0*ln(x1) + x2", *(f"{name}(x1 - x2)" for name in FUNCTIONS)])
+@pytest.mark.parametrize(
+    "text", [POLYNOMIAL, "0*ln(x1) + x2", "2x1 x2 ln(x1) x1", *(f"{name}(x1 - x2)" for name in FUNCTIONS)]
+)
 def test_gradients_are_enclosed(text):
     assert_encloses_samples(Formula(text, 2))
 

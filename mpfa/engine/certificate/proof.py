@@ -34,7 +34,7 @@ _MOST_BOXES, _LIVE_NUMBERS = 2048, 8_000_000
 """A batch should fit the processor's cache, and every node of a formula keeps its arrays until the end."""
 _ROUND_SHARE = 4
 """At least one in this many open boxes is split in each round, so that sorting them costs little."""
-_BOX_COST, _VARIABLE_COST = 60, 12
+_BOX_COST, _VARIABLE_COST = 100, 12
 """In interval operations: the bounding of a box, and of each variable in each function, beside the formulas' own."""
 _NARROWEST = 2.0**-70
 """Of a variable's range. Floats are dense enough near zero for a box there to be halved a thousand times."""
@@ -96,7 +96,8 @@ class _Proof:
         narrowest = _NARROWEST * (self.region.upper - self.region.lower)
         while len(self.open.leads) and self.failures < _FAILED_GROWTHS:
             if self.charged >= self.allowed:
-                self.reason = self.reason or f"the budget ran out after {self.boxes:,} boxes. Ask for a larger epsilon."
+                spent = f"the budget ran out after {self.boxes:,} boxes, with {len(self.open.leads):,} still open."
+                self.reason = self.reason or spent
                 return
             self.progress(self.charged / self.allowed, f"Proving, {self.boxes:,} boxes")
             order = np.argsort(-self.open.leads, kind="stable")
