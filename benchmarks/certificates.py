@@ -30,10 +30,9 @@ def main(count: int = 100) -> None:
             )
     runs = [timed(partial(_certificate, random_problem(seed))) for seed in range(count)]
     times, proven = np.array([seconds for seconds, _ in runs]), np.array([each.proven for _, each in runs])
+    quick = (proven & (times < 1)).sum()
     print("\n| Random problems | Proven | Proven in under 1 s | Median | Longest |\n|---|---|---|---|---|")
-    print(
-        f"| {count} | {proven.sum()} | {(proven & (times < 1)).sum()} | {np.median(times):.2f} s | {times.max():.2f} s |"
-    )
+    print(f"| {count} | {proven.sum()} | {quick} | {np.median(times):.2f} s | {times.max():.2f} s |")
     for seed in np.flatnonzero(~proven):
         print(f"- Seed {seed}: {runs[seed][1].sentence}")
 

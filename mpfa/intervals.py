@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any, NamedTuple, Protocol, runtime_checkable
+from typing import Any, Literal, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 import scipy.special
@@ -28,6 +28,9 @@ UNDERFLOW = 1e-150
 _LARGEST = float(np.finfo(float).max)
 
 Mask = NDArray[np.bool_]
+Rates = Literal["none", "gradients", "slopes"]
+"""Slopes S need only give f(x) - f(c) = S . (x - c) at the box's centre c. They can be half as wide as gradients, and
+serve the mean-value form as well, but do not show that a function is monotone."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +77,10 @@ class Interval:
             return self if factor else exactly(0.0)
         product = _outward(factor * self.lower, factor * self.upper)
         return Interval(product.lower - UNDERFLOW * (self.lower != 0), product.upper + UNDERFLOW * (self.upper != 0))
+
+    @property
+    def centre(self) -> Array:
+        return np.clip(self.lower / 2 + self.upper / 2, self.lower, self.upper)
 
     def hull(self, other: "Interval") -> "Interval":
         return Interval(np.minimum(self.lower, other.lower), np.maximum(self.upper, other.upper))
@@ -250,5 +257,5 @@ class Enclosable(Protocol):
     def enclosure_cost(self) -> int:
         """About how many interval operations one box takes."""
 
-    def enclose(self, boxes: Interval, *, gradients: bool = True) -> Enclosure:
-        """`boxes` are (B, n). Without `gradients`, those of the result mean nothing."""
+    def enclose(self, boxes: Interval, rates: Rates = "gradients") -> Enclosure:
+        """`boxes` are (B, n). `rates` says what the result's `gradients` hold."""

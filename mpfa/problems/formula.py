@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.intervals import Enclosure, Interval
+from mpfa.intervals import Enclosure, Interval, Rates
 from mpfa.problems.formula_code import MAX_STEPS, Compiled, Term, TooManyStepsError
 from mpfa.problems.formula_enclosure import cost_of, enclose
 from mpfa.problems.formula_jets import Expander
@@ -99,9 +99,9 @@ class Formula:
     def enclosure_cost(self) -> int:
         return cost_of(self.tree)
 
-    def enclose(self, boxes: Interval, *, gradients: bool = True) -> Enclosure:
+    def enclose(self, boxes: Interval, rates: Rates = "gradients") -> Enclosure:
         """Bounds on the values and gradients over boxes (B, n)."""
-        found = enclose(self.tree, self.names, boxes, gradients)
+        found = enclose(self.tree, self.names, boxes, rates)
         if found.nowhere.any():
             # The program gives 0 * ln(x) a value where the tree has none, and a point with a value counts.
             return found._replace(nowhere=found.nowhere & np.isnan(self.value(boxes.lower)))

@@ -1,6 +1,7 @@
 """Bounds on a tree's value and gradient over boxes: forward differentiation in interval arithmetic.
 
 The tree is walked rather than its program, whose derivatives hold constants that were multiplied out in floating point.
+The same rules carry slopes, since each takes its other factors over the whole box.
 """
 
 import operator
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from mpfa.intervals import ELEMENTARY, Enclosure, Image, Interval, about, either, exactly, power, times_own_log
+from mpfa.intervals import ELEMENTARY, Enclosure, Image, Interval, Rates, about, either, exactly, power, times_own_log
 from mpfa.problems.formula_functions import FUNCTIONS, with_derivatives
 from mpfa.problems.formula_polynomial import split_polynomial
 from mpfa.problems.formula_tree import Node
@@ -85,12 +86,13 @@ def _grouped(factors: Sequence[Node]) -> tuple[tuple[Node, int], ...]:
 
 
 class _Walk:
-    def __init__(self, names: Sequence[str], boxes: Interval, gradients: bool) -> None:
+    def __init__(self, names: Sequence[str], boxes: Interval, rates: Rates) -> None:
         lower, upper = np.ascontiguousarray(boxes.lower.T), np.ascontiguousarray(boxes.upper.T)
-        self.lower, self.upper, self.names, self.gradients = lower, upper, names, gradients
+        self.lower, self.upper, self.names, self.rates = lower, upper, names, rates
         self.jets = {
-            Node("variable", name=name): _Jet(Interval(lower[index], upper[index]), {index: _ONE} if gradients else {})
+            Node("variable", name=name): _Jet(Interval(lower[index], upper[index]), unit)
             for index, name in enumerate(names)
+            for unit in [{} if rates == "none" else {index: _ONE}]
         }
         self.products: dict[tuple[tuple[Node, int], ...], _Jet] = {}
         self.everywhere, self.nowhere = np.ones(len(boxes.lower), bool), np.zeros(len(boxes.lower), bool)
@@ -126,7 +128,7 @@ class _Walk:
         terms = [self.jet(operand) for operand in others]
         if polynomial:
             indices = [self.names.index(name) for name in polynomial.names]
-            value, slopes = polynomial.enclose(self.lower[indices], self.upper[indices], self.gradients)
+            value, slopes = polynomial.enclose(self.lower[indices], self.upper[indices], self.rates)
             terms.append(_Jet(value, dict(zip(indices, slopes, strict=False))))
         values, gradients = zip(*terms, strict=True)
         return _Jet(reduce(operator.add, values), reduce(_added, gradients))
@@ -167,8 +169,8 @@ class _Walk:
         return _Jet(value, {i: sided(above.gradient.get(i, _ZERO), below.gradient.get(i, _ZERO)) for i in indices})
 
 
-def enclose(tree: Node, names: Sequence[str], boxes: Interval, gradients: bool) -> Enclosure:
-    walk = _Walk(names, boxes, gradients)
+def enclose(tree: Node, names: Sequence[str], boxes: Interval, rates: Rates) -> Enclosure:
+    walk = _Walk(names, boxes, rates)
     with np.errstate(all="ignore"):
         value, gradient = walk.jet(tree)
     lower, upper = np.zeros((2, *boxes.lower.shape))

@@ -13,7 +13,7 @@ from itertools import product
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.intervals import ULP, UNDERFLOW, Interval
+from mpfa.intervals import ULP, UNDERFLOW, Interval, Rates
 from mpfa.problems.formula_tree import Node
 
 _FEWEST_REPEATS = 3
@@ -73,9 +73,9 @@ class Polynomial:
             np.multiply(found[earlier], points[axis], out=found[place])
         return found
 
-    def enclose(self, lower: Array, upper: Array, gradients: bool) -> tuple[Interval, list[Interval]]:
+    def enclose(self, lower: Array, upper: Array, rates: Rates) -> tuple[Interval, list[Interval]]:
         """The values, and the slope along each variable, on boxes whose ends are (variables, B)."""
-        centres = lower / 2 + upper / 2
+        centres = Interval(lower, upper).centre
         at_centres = self._monomials(centres)
         reaches = self._monomials(np.maximum(upper - centres, centres - lower)) + UNDERFLOW
         taylor = self._shift @ at_centres
@@ -89,9 +89,12 @@ class Polynomial:
             return Interval(centre, centre) + Interval(-radius, radius)
 
         slopes = []
-        for axis, (holding, lowered) in enumerate(self._lowerings if gradients else ()):
+        for axis, (holding, lowered) in enumerate(() if rates == "none" else self._lowerings):
             # The first exponent that holds an axis is that axis alone, whose coefficient is the slope at the centre.
-            spread = self._exponents[holding[1:], axis] @ (most[holding[1:]] * reaches[lowered[1:]])
+            exponents = self._exponents[holding[1:]]
+            # A slope shares each term d^a among the axes, where the gradient counts it a_i times along axis i.
+            weights = exponents[:, axis] / (exponents.sum(axis=1) if rates == "slopes" else 1)
+            spread = weights @ (most[holding[1:]] * reaches[lowered[1:]])
             slopes.append(around(holding[0], spread))
         return around(0, (most[1:] * reaches[1:]).sum(axis=0)), slopes
 

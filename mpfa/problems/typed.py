@@ -74,6 +74,8 @@ def _read(first: Source, second: Source, where: Source, space: tuple[str, int | 
     limits = where_parser.limits()
     mentions += where_parser.mentions
     coupled = {name for each in limits.conditions if len(each.tree.names) > 1 for name in each.tree.names}
+    if kind == "sphere":
+        coupled |= {mention.name for mention in mentions}
     names = settle(mentions, count, limits.lower.keys(), coupled)
     _check_count(kind, len(names))
     for source in (first, second):

@@ -118,6 +118,19 @@ def test_gradients_are_enclosed(text):
     assert_encloses_samples(Formula(text, 2))
 
 
+@pytest.mark.parametrize("shape", ["{0}", "x2 sin({0})", "max({0}, x1)({0})"])
+def test_slopes_hold_every_change_from_the_centre(shape):
+    formula, generator = Formula(shape.format(POLYNOMIAL), 2), np.random.default_rng(2)
+    boxes = random_boxes(generator, 500)
+    slopes = formula.enclose(boxes, "slopes").gradients
+    for share in generator.integers(0, 3, (8, 500, 2)) / 2:
+        steps = boxes.lower + share * (boxes.upper - boxes.lower) - boxes.centre
+        before, after = formula.value(boxes.centre), formula.value(boxes.centre + steps)
+        ends, slack = np.array([slopes.lower * steps, slopes.upper * steps]), 1e-9 * (1 + np.abs(before))
+        assert (ends.min(axis=0).sum(axis=1) - slack <= after - before).all()
+        assert (after - before <= ends.max(axis=0).sum(axis=1) + slack).all()
+
+
 def test_terms_that_cancel_do_not_widen_a_polynomial():
     formula = Formula("x1^4 - 4x1^3 + 6x1^2 - 4x1 + 1", 1)
     assert split_polynomial(formula.tree)[0] is not None

@@ -148,6 +148,10 @@ def test_points_at_the_cause(f1, f2, where, message):
         mpfa.formula_problem(f1, f2, where=where)
 
 
+def test_on_the_sphere_a_variable_may_appear_in_a_bound_alone():
+    assert mpfa.formula_problem("x", "y", "sphere", where="z >= 0.45").variables == ("x", "y", "z")
+
+
 def test_the_remedy_for_a_doubted_name_works():
     assert mpfa.formula_problem("height", "weight", where="weight, height in R").variables == ("height", "weight")
 

@@ -9,7 +9,7 @@ from mpfa.engine.certificate.region import Region
 from mpfa.engine.certificate.relaxation import Affine, affine_forms, lower_bound, multipliers
 from mpfa.engine.certificate.staircase import Staircase
 from mpfa.engine.model.scaling import ObjectiveScaling
-from mpfa.intervals import Enclosure, Interval, Mask, exactly
+from mpfa.intervals import Enclosure, Interval, Mask, Rates, exactly
 
 _MOST_MULTIPLIERS = 6
 """For each box, only the constraints that are nearest to failing enter its bound."""
@@ -32,11 +32,7 @@ class Boxes(NamedTuple):
 
     @property
     def centres(self) -> Array:
-        return _centres(Interval(self.lower, self.upper))
-
-
-def _centres(boxes: Interval) -> Array:
-    return np.clip(boxes.lower / 2 + boxes.upper / 2, boxes.lower, boxes.upper)
+        return Interval(self.lower, self.upper).centre
 
 
 def _rows(interval: Interval, rows: Array) -> Interval:
@@ -61,9 +57,9 @@ class Bounder:
         self._ideal = [exactly(value) for value in scaling.ideal]
         self._factors = 1 / scaling.ranges
 
-    def _enclose(self, boxes: Interval, gradients: bool) -> list[Enclosure]:
+    def _enclose(self, boxes: Interval, rates: Rates) -> list[Enclosure]:
         """The two scaled objectives, and then the constraints."""
-        found = [function.enclose(boxes, gradients=gradients) for function in self.functions]
+        found = [function.enclose(boxes, rates) for function in self.functions]
         for index, (ideal, factor) in enumerate(zip(self._ideal, self._factors, strict=True)):
             values, slopes, *rest = found[index]
             found[index] = Enclosure((values - ideal).scaled(factor), slopes.scaled(factor), *rest)
@@ -71,7 +67,8 @@ class Bounder:
 
     def __call__(self, boxes: Interval) -> Boxes:
         boxes = self.region.contracted(boxes)
-        enclosures = self._enclose(boxes, gradients=True)
+        # No step along one coordinate stays on a sphere, so there the tighter slopes lose nothing.
+        enclosures = self._enclose(boxes, "slopes" if self.region.on_sphere else "gradients")
         corners = np.column_stack([each.values.lower for each in enclosures[:2]])
         is_empty = self.region.misses(enclosures[2:]) | enclosures[0].nowhere | enclosures[1].nowhere
         rows = np.flatnonzero(~is_empty & (self.staircase.lead(corners) > self.tolerance))
@@ -84,10 +81,11 @@ class Bounder:
         counts = np.ones((len(rows), len(enclosures)), bool)
         for index in np.flatnonzero(~self.region.is_equality) + 2:
             counts[:, index] = (enclosures[index].values.upper > 0) | ~enclosures[index].everywhere
-        boxes = self._best_faces(boxes, enclosures, counts)
-        centres = _centres(boxes)
+        if not self.region.on_sphere:
+            boxes = self._best_faces(boxes, enclosures, counts)
+        centres = boxes.centre
         radii = np.maximum(boxes.upper - centres, centres - boxes.lower)
-        at_centres = [each.values for each in self._enclose(Interval(centres, centres), gradients=False)]
+        at_centres = [each.values for each in self._enclose(Interval(centres, centres), "none")]
         leads = self._leads(affine_forms(enclosures, at_centres, radii), corners, counts)
         found = Boxes(boxes.lower, boxes.upper, leads, self._priorities(enclosures, counts, radii))
         return found.take(leads > self.tolerance)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.model.problem import Problem
-from mpfa.intervals import ULP, Enclosable, Enclosure, Interval, Mask, exactly, power
+from mpfa.intervals import ULP, Enclosable, Enclosure, Interval, Mask, Rates, exactly, power
 
 _TRIAL_BOUNDS = np.concatenate([-(2.0 ** np.arange(40, -11, -1)), [0.0], 2.0 ** np.arange(-10, 41)])
 """Where a variable has no bound, the constraints may rule out everything beyond one of these."""
@@ -21,11 +21,12 @@ class _UnitLength:
 
     enclosure_cost = 0
 
-    def enclose(self, boxes: Interval, *, gradients: bool = True) -> Enclosure:
+    def enclose(self, boxes: Interval, rates: Rates = "gradients") -> Enclosure:
         squares, slack = power(boxes, 2.0).values, boxes.lower.shape[1] * ULP
         total = Interval(squares.lower.sum(axis=1) * (1 - slack), squares.upper.sum(axis=1) * (1 + slack))
         everywhere = np.ones(len(boxes.lower), bool)
-        return Enclosure(total - exactly(1.0), boxes.scaled(2.0), everywhere, ~everywhere)
+        other = Interval(boxes.centre, boxes.centre) if rates == "slopes" else boxes
+        return Enclosure(total - exactly(1.0), boxes + other, everywhere, ~everywhere)
 
 
 def _onto_sphere(boxes: Interval) -> Interval:
@@ -64,7 +65,7 @@ class Region:
                 trials = np.clip(sign * _TRIAL_BOUNDS, self.lower[index], self.upper[index])
                 (lower if sign > 0 else upper)[:, index] = trials
                 beyond = Interval(lower, upper)
-                is_empty = self.misses([function.enclose(beyond, gradients=False) for function in self.functions])
+                is_empty = self.misses([function.enclose(beyond, "none") for function in self.functions])
                 if is_empty.any():
                     ends[index] = trials[is_empty.argmax()]
 
