@@ -163,7 +163,7 @@ class Choice:
         where = " on the rows fitted" if self.overfitted else ""
         if self.proven:
             return f"Proven best: no other {rivals} explains more{where}."
-        if self.goal != "variance" and self.share_bound == 1:
+        if self.goal != "variance" and percent_at_most(self.share_bound) == "100%":
             return f"Best found, not proven: another {rivals} may explain more{where}."
         return (
             f"Best found, not proven: no {rivals} can {GOALS[self.goal].verb} more than "

@@ -119,6 +119,7 @@ def test_wide_tables_are_never_below_the_greedy_methods(as_table, goal, scale):
         if goal == "scores":
             residual = targets[:, 0] - samples @ orthogonal_mp(samples, targets[:, 0], n_nonzero_coefs=choice.size)
             assert choice.share >= 1 - residual @ residual - 1e-11
+    assert not any("more than 100%" in choice.guarantee for choice in result.choices)
     assert result.choice(100).share == pytest.approx(1) and len(result.choice(100).variables) <= 24
 
 
