@@ -4,6 +4,7 @@ The front is the lower envelope of the branches' graphs, each continued by its r
 lowest.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ _SLIVER = 1e-6
 """A narrower stretch is within the error to which branches are refined, and is dropped."""
 _OUT_OF_CONTENTION = 1e-2
 """Rows are closer together than this, so a graph whose rows are all this far behind is behind between them too."""
+_MANY_GRAPHS = 4
+"""With fewer, calling them all is quicker than choosing which to call."""
 _ALONE = 1e-4
 """A graph whose two rays are both on the envelope for this long is no error of a table, however narrow it is."""
 _HELD_ALONG, _HELD_ACROSS = 100, 10
@@ -91,11 +94,13 @@ class Envelope:
         return first_along[first < first.min() + self.tie].max(), last_along[second < second.min() + self.tie].min()
 
     def _lowest(self, along: Array) -> Array:
-        """The envelope's v. All rays are taken at once, and only the graphs that span some u are called."""
+        """The envelope's v. Of many graphs, all rays are taken at once, and only those that span some u are called."""
+        if len(self._contenders) < _MANY_GRAPHS:
+            return reduce(np.minimum, (graph(along) for graph, _ in self._contenders), np.full(len(along), np.inf))
         first_along, first_across, last_along, last_across = self._tips
         rays = np.where(along < first_along, first_across + (first_along - along), last_across + (along - last_along))
         spanned = (along >= first_along) & (along <= last_along)
-        lowest = np.where(spanned, np.inf, rays).min(axis=0, initial=np.inf)
+        lowest = np.where(spanned, np.inf, rays).min(axis=0)
         for index in np.flatnonzero(spanned.any(axis=1)):
             np.minimum(lowest, self._contenders[index].graph(along), out=lowest)
         return lowest

@@ -54,8 +54,9 @@ def _shifted(search: Search, branch: Branch, shift: Array) -> Branch:
 def towards_origin(search: Search) -> None:
     """Shift each branch of the front by whole periods of the variables. Its objectives, and so its cuts, stay."""
     problem, branches = search.problem, search.envelope.branches
-    is_repeated = any(np.ptp(found.points, axis=0).max() > _SHORTEST for found in search.extremes.local)
-    if problem.geometry.name != "euclidean" or problem.is_piecewise or not is_repeated:
+    if problem.geometry.name != "euclidean" or problem.is_piecewise:
+        return
+    if not any(np.ptp(minima.points, axis=0).max() > _SHORTEST for minima in search.extremes.local):
         return
     middles = search.on_front([0.5])[:, :-1]
     furthest, periods = np.abs(middles).max(axis=0), np.full(middles.shape[1], np.inf)

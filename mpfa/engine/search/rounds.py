@@ -109,11 +109,14 @@ class _Rounds:
 def until_settled(search: Search) -> None:
     """Go on while new basins turn up near the front. If the budget ends first, say that the front may be incomplete."""
     budget, rounds = search.problem.budget, _Rounds(search)
-    if not search.envelope.branches or (search.has_room and rounds.run_needed() <= 2 * budget.starts + budget.probes):
+    is_cheap = quasi_newton.suits(search.problem)
+    # The first pass counts as a run, but for less where it is small and further descents cost little.
+    first_run = budget.probes + (0 if is_cheap else 2 * budget.starts)
+    if not search.envelope.branches or (search.has_room and rounds.run_needed() <= first_run):
         return
     search.most_branches += budget.further_branches
     search.branch_lag = min(search.branch_lag, _LEFT_BEHIND)
-    allowed = budget.further_descents * (_WITHOUT_HESSIANS if quasi_newton.suits(search.problem) else 1)
+    allowed = budget.further_descents * (_WITHOUT_HESSIANS if is_cheap else 1)
     spent = run = 0
     while (lacking := max(rounds.run_needed(), int(_RUN_SHARE * spent)) - run) > 0:
         is_out_of_scale = search.scaling(search.attained.values).min() < -_OUT_OF_SCALE

@@ -92,7 +92,8 @@ def _begin(solvers: Solvers, plan: Plan, cloud: Cloud, generator: np.random.Gene
 def _has_new_end(search: Search) -> bool:
     """Whether a point is known that is lower in one objective than the minimum by which the search is scaled."""
     known = [search.attained.values, *(branch.path.rows.objectives for branch in search.envelope.branches)]
-    return bool(search.scaling(np.concatenate(known)).min() < -CLEAR_LEAD * search.envelope.tie)
+    lowest = np.array([column.min() for column in np.concatenate(known).T])
+    return bool(search.scaling(lowest).min() < -CLEAR_LEAD * search.envelope.tie)
 
 
 def _rescaled(old: Search, plan: Plan) -> Search:
