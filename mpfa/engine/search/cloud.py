@@ -27,6 +27,9 @@ class Cloud(NamedTuple):
     def take(self, rows: Array | list[int] | slice) -> "Cloud":
         return Cloud(self.points[rows], self.values[rows])
 
+    def finite(self) -> "Cloud":
+        return self.take(np.flatnonzero(np.isfinite(self.values).all(axis=1)))
+
     def joined(self, other: "Cloud") -> "Cloud":
         return Cloud(np.concatenate([self.points, other.points]), np.concatenate([self.values, other.values]))
 

@@ -39,14 +39,15 @@ def _around(solvers: Solvers, centre: Array, distances: tuple[float, float], loo
     directions[::2] *= np.resize(generator.permutation(size), (_RAYS // 2, 1)) == np.arange(size)
     directions[1::4] += _RAYS * centre
     directions *= generator.choice([-1, 1], (_RAYS, 1)) / np.linalg.norm(directions, axis=1, keepdims=True)
-    points = solvers.feasible(centre + np.exp(generator.uniform(*np.log(distances), (_RAYS, 1))) * directions)
+    nearest, furthest = distances
+    points = solvers.feasible(centre + nearest * (furthest / nearest) ** generator.random((_RAYS, 1)) * directions)
     points = points[np.isfinite(points).all(axis=1)]
     try:
         values = solvers.problem.values(points)
     except (ArithmeticError, ValueError):
         # A function written with the math module raises where NumPy would overflow quietly.
         return Cloud(points[:0], np.empty((0, 2)))
-    return Cloud(points, values).take(np.isfinite(values).all(axis=1))
+    return Cloud(points, values).finite()
 
 
 def remote_points(solvers: Solvers) -> Cloud:

@@ -32,7 +32,8 @@ def suits(problem: Problem) -> bool:
 
 
 def _gradients(problem: Problem, points: Array, weights: Array) -> Array:
-    return sum(weights[:, [index]] * objective.gradients(points) for index, objective in enumerate(problem.objectives))
+    first, second = (objective.gradients(points) for objective in problem.objectives)
+    return weights[:, :1] * first + weights[:, 1:] * second
 
 
 def _updated(inverses: Array, moves: Array, changes: Array, is_first: Array) -> Array:

@@ -95,8 +95,8 @@ class _Rounds:
         if not usable.any():
             return False
         seeds, angles = self._land(starts[usable], targets[usable])
-        is_finite = np.isfinite(seeds.values).all(axis=1)
-        seeds, angles = seeds.take(is_finite), angles[is_finite]
+        finite = np.flatnonzero(np.isfinite(seeds.values).all(axis=1))
+        seeds, angles = seeds.take(finite), angles[finite]
         for index, at_limit in enumerate([angles == 0, angles == QUARTER_TURN]):
             self.minima[index] = np.append(self.minima[index], search.scaling(seeds.values[at_limit])[:, index])
         self.best = seeds.joined(self.best)

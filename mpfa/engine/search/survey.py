@@ -204,7 +204,7 @@ def grown(found: Survey, points: Array, progress: Progress | None = None, *, pla
     problem, plan = found.problem, plan or plan_for(found.problem)
     points = np.reshape(points, (-1, problem.geometry.size))
     seeds = Cloud(points, problem.values(points))
-    cloud = seeds.take(np.isfinite(seeds.values).all(axis=1)).joined(found.unmatched)
+    cloud = seeds.finite().joined(found.unmatched)
     solvers, generator = plan.solvers(problem, Tally()), np.random.default_rng(0)
     search = Search(solvers, found.scaling, cloud, found.extremes, plan.events, generator, progress or silent)
     search.notes += found.stage_notes
