@@ -11,7 +11,11 @@ import mpfa
 from mpfa.cli import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = ["README.md", "docs/api.md", "docs/sparse-pca.md"]
+PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted((ROOT / "docs").glob("*.md")))]
+COMMAND = re.compile(r"^mpfa ((?:front|spca) .*)", re.MULTILINE)
+NOT_RUN = ("docs/architecture.md", "docs/files.md")  # A class to register, and the reader's own files.
+WITH_PYTHON = [page for page in PAGES if "```python" in (ROOT / page).read_text() and page not in NOT_RUN]
+WITH_COMMANDS = [page for page in PAGES if COMMAND.search((ROOT / page).read_text())]
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +25,7 @@ def folder_with_wine(tmp_path, monkeypatch):
     pd.DataFrame(wine.values, columns=wine.variables).to_csv("wine.csv", index=False)
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", WITH_PYTHON)
 def test_python_examples(page, capsys):
     code = "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL))
     exec(code, {})
@@ -30,10 +34,9 @@ def test_python_examples(page, capsys):
     assert capsys.readouterr().out.splitlines() == expected
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", WITH_COMMANDS)
 def test_command_examples(page):
-    commands = re.findall(r"^mpfa ((?:front|spca) .*)", (ROOT / page).read_text(), re.MULTILINE)
-    assert commands
+    commands = COMMAND.findall((ROOT / page).read_text())
     assert [main(shlex.split(command, comments=True)) for command in commands] == [0] * len(commands)
 
 
