@@ -1,5 +1,7 @@
 """A problem's limits and objectives in a flat chart: on a line, on a circle or in a plane."""
 
+from typing import Any
+
 import contourpy
 import numpy as np
 
@@ -45,7 +47,8 @@ def _grid(low: Array, high: Array, count: int) -> Array:
     return np.stack(np.meshgrid(*np.linspace(low, high, count).T), axis=-1)
 
 
-def _tracer(grid: Array, values: Array) -> contourpy.ContourGenerator:
+def _tracer(grid: Array, values: Array) -> Any:
+    """Its `lines` are a list of arrays, and its `filled` a list of outlines with the offsets of their rings."""
     heights = np.ma.masked_invalid(values.reshape(grid.shape[:2]))
     return contourpy.contour_generator(
         grid[..., 0], grid[..., 1], heights, line_type="Separate", fill_type="OuterOffset"
@@ -62,9 +65,10 @@ def on_curve(problem: Problem, view: View, rows: Array) -> list[Trace]:
     """The allowed part of the line or circle through these rows."""
     points = view.lift(rows)
     is_allowed = overshoot(problem, points) <= 0
-    for values in _equalities(problem, points):
+    equalities = _equalities(problem, points)
+    for values in equalities:
         is_allowed &= np.append(values[:-1] * values[1:] <= 0, False)
-    if _equalities(problem, points):
+    if equalities:
         return [dots(rows[is_allowed], ALLOWED, SURFACE, 20, hoverinfo="skip", legendrank=9)]
     return _band(rows, is_allowed, 14)
 
