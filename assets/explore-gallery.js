@@ -4,5 +4,6 @@ window.dashMantineFunctions = window.dashMantineFunctions || {};
 
 dashMantineFunctions.galleryEntry = ({ option }, { lines }) => {
   const part = (tag, text) => text && React.createElement(tag, null, text);
-  return React.createElement("span", { className: "gallery-entry" }, part("b", option.label), part("small", lines[option.value]));
+  const parts = [part("b", option.label), part("small", lines[option.value])];
+  return React.createElement("span", { className: "gallery-entry" }, ...parts);
 };

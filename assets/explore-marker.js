@@ -62,7 +62,7 @@ window.mpfa = window.mpfa || {};
     return (Number(text) === 0 ? text.replace(/^-/, "") : text).replaceAll("-", "−");
   };
 
-  // A column that stands still, or nearly, is given the decimals of the widest.
+  // All variables get the decimals of the widest, but for one that moves on a far smaller scale.
   const scales = (rows) => {
     const all = spreads(rows);
     const widest = Math.max(...all);
@@ -73,11 +73,12 @@ window.mpfa = window.mpfa || {};
     const [{ x, front, names }, here] = [state.table, selected()];
     const [sizes, [first, second], digits] = [scales(x), spreads(front), state.pick?.row ? 5 : 4];
     const entries = here.x.map((entry, column) => format(entry, sizes[column], 3));
+    const named = (entry, column) => `${names[column]}\u00a0=\u00a0${entry}`;
     const texts = {
       "value-f1": format(here.front[0], first, digits),
       "value-f2": format(here.front[1], second, digits),
       "value-mu": here.mu,
-      "value-x": names ? entries.map((entry, column) => `${names[column]}\u00a0=\u00a0${entry}`).join(", ") : `(${entries.join(", ")})`,
+      "value-x": names ? entries.map(named).join(", ") : `(${entries.join(", ")})`,
       binding: here.binding,
       exchange: state.pick?.sentence ?? "",
     };

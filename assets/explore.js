@@ -104,14 +104,16 @@
     aim(pick) {
       const needsNumber = !["none", "knee"].includes(pick);
       const isChosen = dash_clientside.callback_context.triggered_id === "explore-pick";
-      return [needsNumber && isChosen ? marker.targetFor(pick) : dash_clientside.no_update, needsNumber ? "block" : "none"];
+      const target = needsNumber && isChosen ? marker.targetFor(pick) : dash_clientside.no_update;
+      return [target, needsNumber ? "block" : "none"];
     },
 
     // Whoever replaces x1, x2, … by names of their own is typing a new problem, and seldom one on a sphere.
     rename(first, second) {
       const wasNumbered = state.isNumbered;
       state.isNumbered = /x_?[0-9₀-₉]/.test(`${first} ${second}`);
-      const isTyped = document.activeElement?.closest("#explore-own") && dash_clientside.callback_context.triggered.length === 1;
+      const { triggered } = dash_clientside.callback_context;
+      const isTyped = triggered.length === 1 && triggered[0].prop_id !== "."; // Edit and a new page set both at once.
       return wasNumbered && !state.isNumbered && isTyped ? ["euclidean", ""] : dash_clientside.no_update;
     },
 

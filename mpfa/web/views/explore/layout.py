@@ -11,7 +11,7 @@ from mpfa.figures.schemes import schemes_in_words
 from mpfa.web.views import components as ui
 from mpfa.web.views.callbacks import status
 from mpfa.web.views.explore.controls import Values, gallery, label, number, segments, select, switch
-from mpfa.web.views.explore.link import MOST_ANCHORS, OWN, TOLERANCES
+from mpfa.web.views.explore.link import AS_TYPED, MOST_ANCHORS, OWN, TOLERANCES
 from mpfa.web.views.explore.results import CSV_ROWS
 from mpfa.web.views.explore.statement import statement_card
 from mpfa.web.views.explore.words import scientific
@@ -26,6 +26,9 @@ _PICKS = {
 
 
 def explore_page(values: Values, notes: list[str]) -> html.Div:
+    if values["problem"] != OWN:
+        # The example that waits in the hidden fields names all its variables, so it needs no count.
+        values = values | {"variables": AS_TYPED}
     tour = dcc.Link("New to this? Take the tour.", href=get_relative_path("/learn/conflict"))
     stage = [
         ui.alert(notes, "warning"),

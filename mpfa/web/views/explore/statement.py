@@ -10,7 +10,7 @@ from mpfa.problems.catalogue import Entry
 from mpfa.problems.formula import MAX_VARIABLES
 from mpfa.web.views import components as ui
 from mpfa.web.views.explore.controls import Values, label, number, segments, select
-from mpfa.web.views.explore.link import AS_TYPED, OWN
+from mpfa.web.views.explore.link import OWN
 from mpfa.web.views.mathml import mathml
 
 _GOALS = {"min": "Minimise", "max": "Maximise"}
@@ -52,8 +52,7 @@ def _objective(index: int, title: str, values: Values, hint: str | None = None) 
 
 
 def _fields(values: Values) -> html.Div:
-    # The example that a built-in problem gives way to names all its variables, so it needs no count.
-    count = values["variables"] if values["problem"] == OWN else AS_TYPED
+    count = values["variables"]
     counter = number(
         "variables", {"variables": count or ""}, min=1, max=MAX_VARIABLES, allowDecimal=False, placeholder="As typed"
     )
