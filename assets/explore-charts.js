@@ -47,6 +47,10 @@ window.mpfa = window.mpfa || {};
     Plotly.downloadImage(picture, { format: "png", ...size, ...JSON.parse(chart.dataset.config).toImageButtonOptions });
   };
 
+  // plotly would carry one scene's scale over to the next, so a scene with other ranges is built afresh.
+  const rangesOf = ({ scene }) => JSON.stringify([scene.xaxis.range, scene.yaxis.range, scene.zaxis.range]);
+  const isOtherScene = (before, after) => before?.scene && after.scene && rangesOf(before) !== rangesOf(after);
+
   // Fit a chart to its box, and free its WebGL context when its page is left.
   const fitting = new ResizeObserver((changes) => {
     for (const { target: chart } of changes) {
@@ -65,6 +69,7 @@ window.mpfa = window.mpfa || {};
       const { data, layout } = backdrop(figure);
       const shown = [...data.filter((trace) => shade || !this.isShading(trace)), ...traces];
       const [isNew, config] = [!chart.data, JSON.parse(chart.dataset.config)];
+      if (isOtherScene(figures.get(chart)?.layout, layout)) Plotly.react(chart, { data: [], layout: {}, config });
       figures.set(chart, figure);
       const save = { name: "Download plot as a PNG", icon: Plotly.Icons.camera, click: savePicture };
       if (!layout.scene) config.modeBarButtons = [[save]];
