@@ -43,12 +43,15 @@ class Hessian:
         return images
 
     def converted(self, images: Array, vectors: Array) -> Array:
-        """The products in coordinates, from the images (..., 2, size) of tangent vectors (..., size)."""
+        """The products in coordinates, from the images (2, ..., size) of tangent vectors (..., size)."""
         products: Array | float = 0.0
+        images = images.reshape(2, -1)
         if self._has_euclidean:
-            products = self.geometry.hessian(self.point, self._gradient, self._euclidean_weights @ images, vectors)
+            weighted = (self._euclidean_weights @ images).reshape(vectors.shape)
+            products = self.geometry.hessian(self.point, self._gradient, weighted, vectors)
         if self._has_riemannian:
-            products = products + self.geometry.project(self.point, self._riemannian_weights @ images)
+            weighted = (self._riemannian_weights @ images).reshape(vectors.shape)
+            products = products + self.geometry.project(self.point, weighted)
         return self.isometry.coordinates(np.asarray(products))
 
     def tangent(self, coordinates: Array) -> Array:

@@ -20,12 +20,14 @@ _FIRST_ROOM = 16
 """Most solves need fewer vectors than this. The room doubles when it is full."""
 _DEPENDENT = 1e-10
 """A vector that leaves a subspace by a smaller share lies in it."""
-_STEP_SHARES = (1e-3, 0.05)
+_STEP_SHARES = (3e-3, 0.1)
 """A Newton step leaves an error near its own square, so that is the error allowed it, within these shares of it."""
 _STEP_FLOOR = 1e-12
 """No step is solved more closely than points can be told apart."""
-_TANGENT_PER_STEP, _TANGENT_ERRORS = 0.5, (1e-10, 5e-3)
+_TANGENT_PER_STEP, _TANGENT_ERRORS = 2.0, (1e-10, 2e-2)
 """The tangent is that of a point which is a step away from the curve, and need be no better than that makes it."""
+_GAIN_FADING = 0.6
+"""A residual resembles the last few vectors. The softest directions, which come first, have been taken out of it."""
 _STAGNANT = 0.95
 """A residual that keeps this share of its length would propose the same direction again."""
 _UNSOLVED = 0.5
@@ -71,7 +73,7 @@ class Bordered:
         self._directions, self._products = _Rows(len(column)), _Rows(len(column))
         self._images, self._sources = _Rows(len(row)), _Rows(len(row))
         self._gain = 0.0
-        """The most that B is known to shrink a vector by, which turns a residual into an error."""
+        """The most that B has shrunk the latest vectors by, which turns a residual into an error."""
         self._add_direction(row[:-1])
         self._row_weight = _length(column) + np.linalg.norm(self._products.rows) or 1.0
         self._residuals = right.T * np.append(np.ones(len(column)), self._row_weight)
@@ -109,7 +111,7 @@ class Bordered:
         source = (source - mixture @ self._sources.rows) / new
         self._images.append(image)
         self._sources.append(source)
-        self._gain = max(self._gain, _length(source))
+        self._gain = max(_GAIN_FADING * self._gain, _length(source))
         amounts = (self._residuals @ image)[:, None]
         self._residuals -= amounts * image
         self.solutions += amounts * source

@@ -10,15 +10,16 @@ from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES
 from mpfa.engine.model.dense import DOUBTFUL_SIGN
 from mpfa.engine.model.matrix_free.hessian import Hessian
 from mpfa.engine.model.matrix_free.krylov import Bordered, truncated_cg
-from mpfa.engine.model.matrix_free.recycling import Preconditioner, Recycled
+from mpfa.engine.model.matrix_free.recycling import Inverse, Preconditioner, Recycled
 from mpfa.engine.model.objective import Expansion, Pointwise
 from mpfa.geometry import Geometry
 from mpfa.geometry.base import IDENTITY
 from mpfa.numerics import workspace
 
-MATRIX_FREE_BUDGET = replace(POINTWISE_BUDGET, cloud=100, placements=1)
-"""Among so many variables all random points are about as bad, and a second placement would cost a third more."""
-MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, newton=1e-5)
+MATRIX_FREE_BUDGET = replace(POINTWISE_BUDGET, cloud=100, refinements=1, placements=1)
+"""Among so many variables all random points are about as bad. One halving shows whether a step has leapt, and more
+would be spent on dominated branches too. A second placement of the anchors would cost a third more in all."""
+MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, step=0.03, newton=1e-5)
 """A last Newton step this long is solved to a thousandth, and leaves an error of 1e-8."""
 
 AFTER_SOLVE = "after a solve"
@@ -26,6 +27,8 @@ AFTER_SOLVE = "after a solve"
 
 _DENSE_DIMENSIONS = 20
 """A dense Hessian takes a product for each dimension. Up to here that costs no more than Krylov solves' bookkeeping."""
+_FAR = 0.1
+"""A descent whose gradient is this share of the curvature is far from its end, and takes too few products to save."""
 _KEPT_EXPANSIONS = 16
 """An expansion by autograd holds all that the cost computed. In a larger batch it is made again when it is needed."""
 
@@ -110,12 +113,13 @@ class MatrixFree:
                 if len(right) == 1:
                     self._negative[index] = self._watch_softest(system, hessian, precondition)
                 solutions[index], signs[index] = system.solutions.T, system.orientation()
-                self._recycled.learn(hessian, system.solutions[:, :-1], products)
+                self._recycled.learn(hessian, hessian.isometry.vectors(system.solutions[:, :-1]), products)
             self._after_solve()
         return solutions, signs
 
     def _descent_step(self, hessian: Hessian, rank_one: Array, floor: float, right: Array) -> Array:
-        precondition, downward = self._recycled.inverse(hessian, rank_one)
+        is_far = floor > _FAR * self._recycled.size > 0
+        precondition, downward = Inverse() if is_far else self._recycled.inverse(hessian, rank_one)
         step, products = truncated_cg(
             lambda direction: hessian(direction) + (rank_one @ direction) * rank_one,
             lambda residual: hessian.tangent(precondition(residual)),
@@ -123,7 +127,7 @@ class MatrixFree:
             floor,
             downward,
         )
-        self._recycled.learn(hessian, step[None], products)
+        self._recycled.learn(hessian, np.array([hessian.isometry.vectors(step), hessian.point]), products)
         return step
 
     def solve_definite(self, weights: Array, rank_one: Array, floor: Array, right: Array) -> Array:

@@ -22,7 +22,7 @@ CAPACITY = 128
 
 _KEPT_SHARE = 0.75
 """Of a full span. The rest makes room for many more solutions before it must be thinned again."""
-_FADING = 0.97
+_FADING = 0.8
 """Each solution counts this much less than the next, when the most used directions are chosen."""
 _NEW = 1e-8
 """A solution that leaves the span by a smaller share adds only noise."""
@@ -60,11 +60,13 @@ class Recycled:
 
     def __init__(self, size: int) -> None:
         capacity = min(size, CAPACITY)
-        self._basis, self._images = np.empty((capacity, size)), np.empty((capacity, 2, size))
+        self._basis, self._images = np.empty((capacity, size)), np.empty((2, capacity, size))
         self._usage = np.zeros((capacity, capacity))
         self._count = 0
         self._latest = np.zeros(capacity)
         self._products_since_fresh = 0
+        self.size = 0.0
+        """The Hessian's usual curvature, when it was last worked out."""
         self.softest: Array | None = None
         """The direction of least curvature at the last point of a curve."""
 
@@ -73,17 +75,17 @@ class Recycled:
         changing = [index for index, objective in enumerate(hessian.objectives) if not objective.is_quadratic]
         if not hessian.weights[changing].any():
             return 0.0
-        basis, images = self._basis[: self._count], self._images[: self._count]
+        basis, images = self._basis[: self._count], self._images[:, : self._count]
         if self._products_since_fresh > _PATIENCE * self._count:
             self._products_since_fresh = 0
             fresh = np.array([hessian.images(vector, changing)[changing] for vector in basis])
             if np.isfinite(fresh).all():
-                images[:, changing] = fresh
+                images[changing] = fresh.swapaxes(0, 1)
                 return 0.0
         mixture = self._latest[: self._count]
         vector = mixture @ basis
         error = hessian.images(vector, changing)
-        error[changing] -= np.tensordot(mixture, images, axes=1)[changing]
+        error[changing] -= (mixture @ images)[changing]
         length = np.linalg.norm(hessian.isometry.coordinates(vector))
         return float(np.linalg.norm(hessian.converted(error, np.zeros_like(vector))) / (length + TINY))
 
@@ -97,14 +99,17 @@ class Recycled:
             return Inverse()
         drift, basis = self._drift(hessian), self._basis[: self._count]
         tangent = hessian.geometry.project(hessian.point, basis)
-        images = hessian.converted(self._images[: self._count], tangent)
+        images = hessian.converted(self._images[:, : self._count], tangent)
         rows, tangent = hessian.isometry.coordinates(basis), hessian.isometry.coordinates(tangent)
-        size = np.linalg.norm(images) / (np.linalg.norm(tangent) + TINY)
+        self.size = size = np.linalg.norm(images) / (np.linalg.norm(tangent) + TINY)
         if not 0 < size + drift < np.inf:
             return Inverse()
         if rank_one is not None and rank_one.any():
             images = images + np.outer(tangent @ rank_one, rank_one)
-        matrix = rows @ (images + (_PENALTY * size) * (rows - tangent)).T
+        penalized = rows - tangent
+        penalized *= _PENALTY * size
+        penalized += images
+        matrix = rows @ penalized.T
         matrix = (matrix + matrix.T) / 2
         metric = np.eye(self._count) if rows is basis else rows @ rows.T
         shift = least_shift = drift + _LEAST_SHIFT * size
@@ -138,17 +143,17 @@ class Recycled:
         amounts, directions = np.linalg.eigh(self._usage)
         kept = directions[:, -self._count :].T
         self._basis[: self._count] = kept @ self._basis
-        self._images[: self._count] = np.tensordot(kept, self._images, axes=1)
+        self._images[:, : self._count] = kept @ self._images
         self._usage[:] = 0
         np.fill_diagonal(self._usage[: self._count, : self._count], amounts[-self._count :])
 
     def learn(self, hessian: Hessian, solutions: Array, products: int) -> None:
-        """Take in solutions, in coordinates, that cost this many products."""
+        """Take in solutions, as vectors, that cost this many products."""
         self._products_since_fresh += products
         is_quadratic = all(objective.is_quadratic for objective in hessian.objectives)
         if products <= (_EASY_IF_QUADRATIC if is_quadratic else _EASY):
             return
-        for vector in hessian.isometry.vectors(solutions):
+        for vector in solutions:
             length = np.linalg.norm(vector)
             if not 0 < length < np.inf:
                 continue
@@ -160,8 +165,8 @@ class Recycled:
             share = np.linalg.norm(new)
             if share > _NEW and count < len(self._basis):
                 self._basis[count] = new / share
-                self._images[count] = hessian.images(self._basis[count], (0, 1))
-                if np.isfinite(self._images[count]).all():
+                self._images[:, count] = hessian.images(self._basis[count], (0, 1))
+                if np.isfinite(self._images[:, count]).all():
                     self._latest[count], self._count = share, count + 1
             self._usage *= _FADING
             self._usage += np.outer(self._latest, self._latest)
