@@ -1,7 +1,7 @@
 """Problems of the size that pymanopt's users have, each with its exact minimiser for any weights."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import autograd.numpy as anp
@@ -27,6 +27,8 @@ class Case:
     minimiser: Callable[[Array], Array]
     products: list[int]
     """How often each objective's own Hessian has been called, if it has one."""
+    matrices: Array | None = None
+    """Those of two Rayleigh quotients."""
 
 
 def _explicit(name: str, manifold: Manifold, pair: list[mpfa.Objective], minimiser: Callable[[Array], Array]) -> Case:
@@ -70,25 +72,7 @@ def rayleigh(size: int, seed: int = 0) -> Case:
 
     matrices = random_symmetric(size, seed)
     name, pair = f"Rayleigh quotients, Sphere({size})", list(map(quotient, matrices))
-    return _explicit(name, manifolds.Sphere(size), pair, _lowest_eigenvectors(matrices, 1))
-
-
-def quartic(size: int, seed: int = 0) -> Case:
-    """Rayleigh quotients plus a quartic term, so that the Hessians change from point to point."""
-
-    def objective(matrix: Array) -> mpfa.Objective:
-        return mpfa.Objective(
-            lambda x: x @ matrix @ x + strength * np.sum(x**2 * x**2),
-            lambda x: 2 * (matrix @ x) + 4 * strength * x * x**2,
-            lambda x, v: 2 * (matrix @ v) + 12 * strength * x**2 * v,
-        )
-
-    def minimiser(weights: Array) -> Array:
-        raise NotImplementedError
-
-    strength = size / 200
-    name, pair = f"Quartics, Sphere({size})", list(map(objective, random_symmetric(size, seed)))
-    return _explicit(name, manifolds.Sphere(size), pair, minimiser)
+    return replace(_explicit(name, manifolds.Sphere(size), pair, _lowest_eigenvectors(matrices, 1)), matrices=matrices)
 
 
 def _by_autograd(
