@@ -1,7 +1,7 @@
 """Sparse PCA as two smooth objectives on the sphere: (-x'Sx, smoothed l1 norm), with S = factor' factor."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Real
 
@@ -19,10 +19,13 @@ from mpfa.engine.search.events import Rejoins, TurnsBack
 from mpfa.engine.search.plan import Plan, plan_for
 from mpfa.engine.search.state import Search
 from mpfa.errors import InputError
-from mpfa.spca.low_rank import LowRank, WeightedGram
+from mpfa.spca.bordered import Eliminating, solver_for
+from mpfa.spca.low_rank import LowRank
 
 ALPHA_RANGE = (1.0, 10_000.0)
 
+_LEAST_EXPONENT = -60
+"""Its exponential is lost in rounding already, and far smaller ones are slow to compute."""
 _FEW_VARIABLES = 8
 """Up to this many, the problem is solved and searched as any other. The rest of these constants are for more."""
 _BUDGET = Budget(
@@ -32,6 +35,8 @@ _BUDGET = Budget(
 """Random points are useless among so many variables, and every solve costs products with the data."""
 _TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
 """Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
+_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03)
+"""For large data, where the quarter of the solves that this saves is seconds."""
 _LEAST_LEAD = 1e-5
 """A tenth of a tie. A branch that leads the known front by less has rejoined it."""
 _TURN_BACK = 0.002
@@ -62,18 +67,23 @@ class _SmoothedNorm:
 
     alpha: float
 
-    def value(self, points: Array) -> Array:
+    def _value_and_decays(self, points: Array) -> tuple[Array, Array]:
         sizes = np.abs(points)
-        return sizes.sum(axis=1) + np.log1p(np.exp(-2 * np.minimum(self.alpha * sizes, 30))).sum(axis=1) / self.alpha
+        decays = np.exp(np.maximum(-2 * self.alpha * sizes, _LEAST_EXPONENT))
+        return sizes.sum(axis=1) + np.log1p(decays).sum(axis=1) / self.alpha, decays
 
-    def slopes(self, points: Array) -> tuple[Array, Array]:
-        """The gradient, and the diagonal that is the whole Hessian."""
-        gradient = np.tanh(self.alpha * points)
-        return gradient, self.alpha * (1 - gradient**2)
+    def value(self, points: Array) -> Array:
+        return self._value_and_decays(points)[0]
+
+    def expansion(self, points: Array) -> tuple[Array, Array, Array]:
+        """The value, the gradient tanh(alpha x), and the diagonal that is the whole Hessian, from one exponential."""
+        value, decays = self._value_and_decays(points)
+        gradient = np.copysign((1 - decays) / (1 + decays), points)
+        return value, gradient, self.alpha * (1 - gradient**2)
 
     def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
-        gradient, diagonal = self.slopes(points)
-        return self.value(points), gradient, diagonal[:, :, None] * np.eye(points.shape[1])
+        value, gradient, diagonal = self.expansion(points)
+        return value, gradient, diagonal[:, :, None] * np.eye(points.shape[1])
 
 
 class SparseProblem(Problem):
@@ -87,13 +97,14 @@ class SparseProblem(Problem):
         self.factor: Array = np.linalg.qr(factor, mode="r") if len(factor) > variables else np.ascontiguousarray(factor)
         self.alpha = float(alpha)
         self._norm: _SmoothedNorm = _SmoothedNorm(self.alpha)
-        self._gram: WeightedGram = WeightedGram(self.factor)
+        self._solver: Eliminating = solver_for(self.factor)
         super().__init__(Sphere(variables), _NegativeVariance(self.factor), self._norm, name="sparse PCA")
         smoothed = r"\sum_i \ln\left(e^{\alpha x_i} + e^{-\alpha x_i}\right) / \alpha"
         self.latex = (r"-x^\top S x", rf"{smoothed},\quad \alpha = {self.alpha:.3g}")
         self.is_large: bool = variables > _FEW_VARIABLES
         if self.is_large:
-            self.budget, self.tolerances = _BUDGET, _TOLERANCES
+            is_costly = type(self._solver) is not Eliminating
+            self.budget, self.tolerances = _BUDGET, _COSTLY_TOLERANCES if is_costly else _TOLERANCES
         # The two ends: the first principal component, and the variable of most variance.
         component = np.linalg.eigh(self.factor @ self.factor.T)[1][:, -1] @ self.factor
         single = np.eye(1, variables, int(np.argmax(np.vecdot(self.factor.T, self.factor.T))))[0]
@@ -104,12 +115,12 @@ class SparseProblem(Problem):
         if not self.is_large:
             return super().linearize(points)
         scores = points @ self.factor.T
-        norm_gradient, diagonals = self._norm.slopes(points)
+        norms, norm_gradient, diagonals = self._norm.expansion(points)
         gradients = np.stack([-2 * scores @ self.factor, norm_gradient], axis=1)
         radial = np.vecdot(gradients, points[:, None])
         gradients -= radial[:, :, None] * points[:, None]
-        values = np.column_stack([-np.vecdot(scores, scores), self._norm.value(points)])
-        return LowRank(self.factor, self._gram, points, values, gradients, diagonals, radial)
+        values = np.column_stack([-np.vecdot(scores, scores), norms])
+        return LowRank(self.factor, self._solver, points, values, gradients, diagonals, radial)
 
 
 def _at_first_loop(search: Search, corrector: Corrector, start: Corrected) -> list[Event]:

@@ -6,6 +6,7 @@ import pytest
 import mpfa
 from mpfa.engine import Problem, Stop, TraceSettings, build_front, measure_errors
 from mpfa.engine.search.survey import SINGLE_POINT
+from mpfa.numerics import numerical_work
 from mpfa.spca.curve import survey_curve
 from mpfa.spca.objective import SparseProblem
 
@@ -16,20 +17,25 @@ def factor(rows, columns, seed=0):
     return (generator.standard_normal((rows, columns)) + 1.5 * planted) / np.sqrt(rows)
 
 
-@pytest.mark.parametrize("rows", [4, 30])
-def test_low_rank_solves_agree_with_dense_ones(rows):
-    problem, generator = SparseProblem(factor(rows, 12)), np.random.default_rng(1)
-    points = problem.geometry.random_points(generator, 20)
-    weights, vectors = generator.uniform(0, 1, (20, 2)), generator.standard_normal((3, 20, 12))
+@pytest.mark.parametrize(
+    ("rows", "variables", "error"),
+    [(4, 12, 1e-10), (30, 12, 1e-10), (240, 240, 1e-7), (150, 340, 1e-4), (300, 600, 1e-4)],
+)
+def test_low_rank_solves_agree_with_dense_ones(rows, variables, error):
+    """The larger three are solved in single precision: directly, by elimination, and from the last point's matrix."""
+    problem, generator = SparseProblem(factor(rows, variables)), np.random.default_rng(1)
+    points = problem.geometry.random_points(generator, 8)
+    weights, vectors = generator.uniform(0, 1, (8, 2)), generator.standard_normal((3, 8, variables))
     results = []
     for local in (problem.linearize(points), Problem.linearize(problem, points)):
         column, row, right = map(local.coordinates, vectors)
-        ones = np.ones((20, 1))
-        solved, signs = local.solve_bordered(weights, column, np.c_[row, ones], np.c_[right, ones][..., None])
+        ones = np.ones((8, 1))
+        solve = numerical_work(local.solve_bordered)
+        solved, signs = solve(weights, column, np.c_[row, ones], np.c_[right, ones][..., None])
         results.append((np.c_[local.vectors(solved.mT[..., :-1])[:, 0], solved[:, -1]], signs))
-        assert (np.vecdot(local.solve_definite(weights, column, np.full(20, 1e-3), right), right) > 0).all()
-    np.testing.assert_allclose(results[0][0], results[1][0], atol=1e-7)
-    assert abs(results[0][1] @ results[1][1]) == 20
+        assert (np.vecdot(local.solve_definite(weights, column, np.full(8, 1e-3), right), right) > 0).all()
+    np.testing.assert_allclose(results[0][0], results[1][0], atol=error * np.abs(results[1][0]).max())
+    assert abs(results[0][1] @ results[1][1]) == 8
     assert mpfa.check_derivatives(problem)
 
 
