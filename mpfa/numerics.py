@@ -1,6 +1,7 @@
 """The conditions that the numerical code computes under."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
@@ -24,6 +25,17 @@ def workspace() -> dict[Any, Any]:
     """Room for what solvers reuse. It ends with the outermost `numerical_work`, so no call depends on the last."""
     current = _workspace.get()
     return {} if current is None else current
+
+
+@contextmanager
+def in_workspace(key: str, value: Any) -> Iterator[None]:
+    """Tell the solvers something, for the length of a block."""
+    room = workspace()
+    room[key] = value
+    try:
+        yield
+    finally:
+        room.pop(key, None)
 
 
 def numerical_work(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

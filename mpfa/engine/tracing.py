@@ -14,18 +14,22 @@ from mpfa.engine.certificate import certified, epsilon_of
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.front.front import Front
 from mpfa.engine.front.labels import Labels
-from mpfa.engine.model.matrix_free.linearization import AFTER_SOLVE
+from mpfa.engine.model.matrix_free.linearization import AFTER_SOLVE, TANGENT_SLACK
 from mpfa.engine.model.problem import Problem, check_problem
 from mpfa.engine.progress import Stages, watching
 from mpfa.engine.search.survey import Survey, survey
 from mpfa.engine.settings import TraceSettings, placing_scheme
 from mpfa.errors import InputError, check_count
 from mpfa.geometry import geometry_of
-from mpfa.interpolation import DEFAULT_SCHEME
-from mpfa.numerics import numerical_work, workspace
+from mpfa.interpolation import DEFAULT_SCHEME, SCHEMES
+from mpfa.numerics import in_workspace, numerical_work
 
 _NEWTON_PER_TOLERANCE, _TIGHTEST_NEWTON = 100, 1e-10
 """Newton's last step can be far longer than the error that is asked for, since it leaves about its own square."""
+_SLACK_SHARE = 0.1
+"""Of Newton's last step. A tangent is taken before that step, and may be out by as much as the step is long."""
+_CLOSER = 1000
+"""A scheme with accelerations is about this much closer with the same anchors."""
 _OFF_MANIFOLD = 1e-3
 """A start that is further off, as a share of its largest entry, is a mistake rather than a rounded point."""
 _SEARCH_SHARE, _SEARCH_SOLVES, _ANCHOR_SOLVES = 0.7, 300, 100
@@ -133,9 +137,7 @@ def trace(
     check_count("The seed", seed, 0, 2**32 - 1)
     epsilon = epsilon_of(certify)
     hints = () if start is None else _checked_start(problem, start)
-    with watching(progress) as report:
-        stages = Stages(report)
-        workspace()[AFTER_SOLVE] = stages.solved
+    with watching(progress) as report, in_workspace(AFTER_SOLVE, (stages := Stages(report)).solved):
         stages.begin(_SEARCH_SHARE / (2 if epsilon else 1), _SEARCH_SOLVES, "Starting")
         found = survey(problem, stages.report, seed=seed, hints=hints)
         if epsilon:
@@ -143,7 +145,6 @@ def trace(
             found = certified(found, epsilon, progress=stages.report)
         stages.begin(1.0, _ANCHOR_SOLVES, "Solving the anchors")
         front = build_front(found, settings)
-        del workspace()[AFTER_SOLVE]
         report(1.0, "Done")
     return front
 
@@ -152,6 +153,15 @@ def _weight_range(found: Survey, corrector: Corrector, wanted: str | tuple[float
     if isinstance(wanted, str):
         return (printed_range if wanted == "printed" else repaired_range)(found, corrector)
     return wanted
+
+
+def _newton_tolerance(problem: Problem, settings: TraceSettings, count: int) -> float:
+    """Krylov solves are only as exact as they are asked to be, so they must keep pace with the scheme's error."""
+    newton = problem.tolerances.newton
+    if problem.is_matrix_free:
+        is_closer = SCHEMES[settings.scheme].needs_accelerations
+        newton *= min(1, DEFAULT_ANCHORS / count) ** SCHEMES[DEFAULT_SCHEME].order / (_CLOSER if is_closer else 1)
+    return max(min(newton, _NEWTON_PER_TOLERANCE * (settings.tolerance or 1)), _TIGHTEST_NEWTON)
 
 
 def _jump_notes(found: Survey, low: float, high: float) -> list[str]:
@@ -169,13 +179,14 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
     """Put anchors on a surveyed problem, and join them."""
     problem, corrector, scheme = found.problem, found.corrector(), settings.scheme
     mu_range = _weight_range(found, corrector, settings.mu_range) if settings.method == "paper" else None
-    newton = max(min(problem.tolerances.newton, _NEWTON_PER_TOLERANCE * (settings.tolerance or 1)), _TIGHTEST_NEWTON)
 
     def solve(count: int) -> list[Segment]:
         if mu_range:
             segments = sweep(found, corrector, count, mu_range)
         else:
-            segments = place_anchors(found, corrector, count, placing_scheme(scheme), newton)
+            newton = _newton_tolerance(problem, settings, count)
+            with in_workspace(TANGENT_SLACK, 0.0 if SCHEMES[scheme].needs_accelerations else _SLACK_SHARE * newton):
+                segments = place_anchors(found, corrector, count, placing_scheme(scheme), newton)
         return [segment.with_scheme(scheme, corrector) for segment in segments]
 
     count = settings.anchors or default_count(found)

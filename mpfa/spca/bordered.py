@@ -32,10 +32,10 @@ _DELICATE = 32
 """Variables with the smallest diagonal entries, which a refined solve takes apart. Few pass near zero at once."""
 _OUTLYING = 4
 """A variable whose weight has changed by this many times the usual amount is brought up to date."""
-_SLOW, _REFINEMENTS = 0.1, 5
+_SLOW = 0.1
 """A refinement that leaves more than this share of the error calls for a new Gram matrix."""
-_ERRORS = (1e-6, 3e-3)
-"""A tangent's relative error may be as large as Newton's step, within these: single precision, and a safe turn."""
+_ERRORS = (1e-6, 1e-3)
+"""A solution's relative error may be as large as Newton's step, within these: single precision, and a safe turn."""
 
 
 class System(NamedTuple):
@@ -160,11 +160,8 @@ class Refining(Eliminating):
         patched[changed] = weights[changed]
         return patched, growth * old_gram + update * (self._size**2 * scale)
 
-    def _refined(self, system: System, gram: Array, delicate: Array, is_exact: bool) -> tuple[Solved, bool]:
-        """`gram` is roughly A W A' over all but the `delicate` variables. Also says whether it served.
-
-        Only the last solution, a tangent, is refined. Newton's method itself refines a step that stands before it.
-        """
+    def _refined(self, system: System, gram: Array, delicate: Array, is_exact: bool) -> Solved | None:
+        """`gram` is roughly A W A' over all but the `delicate` variables. None if it is too rough to refine."""
         rank, apart, inverse = len(self.factor), self.factor[:, delicate], 1 / system.diagonal
         rows, borders = np.array([system.point, system.row]), np.array([system.point, system.column])
 
@@ -197,17 +194,20 @@ class Refining(Eliminating):
             return np.append(move(right[:-1], small), small[-1])
 
         rights, smalls = np.ascontiguousarray(system.right.T), np.zeros((system.right.shape[1], rank + 2))
-        *steps, tangent = map(improved, rights, smalls, rights * np.append(inverse, 0))
-        allowed, change = np.clip(np.linalg.norm(steps), *_ERRORS), 1.0
-        for _ in range(0 if is_exact else _REFINEMENTS):
-            before, tangent = tangent, improved(rights[-1], smalls[-1], tangent)
-            last_change, change = change, float(np.linalg.norm(tangent - before) / np.linalg.norm(tangent))
-            # The error that is left is the last change times the rate.
-            rate = change / last_change
-            is_exact = rate <= _SLOW and rate * change < allowed
-            if is_exact or not rate <= _SLOW:
-                break
-        return (np.array([*steps, tangent]).T, sign), is_exact
+        solutions = np.array(list(map(improved, rights, smalls, rights * np.append(inverse, 0))))
+        if is_exact:
+            return solutions.T, sign
+        allowed = np.clip(np.linalg.norm(solutions[:-1]), *_ERRORS)
+        for right, small, solution in zip(rights, smalls, solutions, strict=True):
+            change = error = 1.0
+            while error > allowed:
+                better = improved(right, small, solution)
+                last_change, change = change, float(np.linalg.norm(better - solution) / (np.linalg.norm(better) + TINY))
+                if not change <= _SLOW * last_change:
+                    return None
+                # What is left is the last change times the rate at which the changes fall.
+                solution[:], error = better, change**2 / last_change
+        return solutions.T, sign
 
     def solve(self, system: System) -> Solved:
         weights, room = 1 / system.diagonal, workspace()
@@ -215,11 +215,12 @@ class Refining(Eliminating):
         weights[delicate] = 0
         if self in room:
             room[self] = _, gram = self._patched_gram(weights, *room[self])
-            solved, has_served = self._refined(system, gram, delicate, is_exact=False)
-            if has_served:
+            if solved := self._refined(system, gram, delicate, is_exact=False):
                 return solved
         room[self] = _, gram = weights, self._gram(weights)
-        return self._refined(system, gram, delicate, is_exact=True)[0]
+        solved = self._refined(system, gram, delicate, is_exact=True)
+        assert solved is not None
+        return solved
 
 
 def solver_for(factor: Array) -> Eliminating:

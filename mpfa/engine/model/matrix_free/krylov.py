@@ -24,6 +24,8 @@ _STEP_SHARES = (3e-3, 0.1)
 """A Newton step leaves an error near its own square, so that is the error allowed it, within these shares of it."""
 _STEP_FLOOR = 1e-12
 """No step is solved more closely than points can be told apart."""
+_STEP_SLACK = 1e-3
+"""Of a tangent's slack. An error in a point moves an interpolant about a hundred times as far as one in its tangent."""
 _TANGENT_PER_STEP, _TANGENT_ERRORS = 2.0, (1e-10, 2e-2)
 """The tangent is that of a point which is a step away from the curve, and need be no better than that makes it."""
 _GAIN_FADING = 0.6
@@ -122,18 +124,23 @@ class Bordered:
             self._add_image(self._directions.rows[-1], 0.0, self._products.rows[-1])
         return is_new
 
-    def _allowed_errors(self) -> list[float]:
+    def _allowed_errors(self, slack: float) -> list[float]:
         """The last solution is a tangent. One before it is Newton's step, whose length says how exact both must be."""
         *steps, tangent = map(_length, self.solutions)
-        of_steps = [max(_clipped(step, _STEP_SHARES) * step, _STEP_FLOOR) for step in steps]
-        return [*of_steps, tangent * _clipped(_TANGENT_PER_STEP * max(steps, default=0), _TANGENT_ERRORS) + TINY]
+        of_steps = [max(_clipped(step, _STEP_SHARES) * step, _STEP_FLOOR, _STEP_SLACK * slack) for step in steps]
+        return [
+            *of_steps,
+            tangent * _clipped(_TANGENT_PER_STEP * max(steps, default=0), _TANGENT_ERRORS) + slack + TINY,
+        ]
 
-    def solve(self, precondition: Preconditioner) -> bool:
-        """Expand until the solutions are exact enough. False if they are of no use."""
+    def solve(self, precondition: Preconditioner, slack: float) -> bool:
+        """Expand until the solutions are exact enough, or the tangent is within `slack`. False if they are of no use."""
         before = [math.inf] * len(self._residuals)
         while True:
             lengths = list(map(_length, self._residuals))
-            excesses = [self._gain * each / most for each, most in zip(lengths, self._allowed_errors(), strict=True)]
+            excesses = [
+                self._gain * each / most for each, most in zip(lengths, self._allowed_errors(slack), strict=True)
+            ]
             worst = next((index for index, excess in enumerate(excesses) if excess > 1), None)
             if worst is None:
                 return math.isfinite(sum(lengths)) and bool(np.isfinite(self._products.rows).all())

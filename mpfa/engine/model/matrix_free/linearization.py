@@ -24,6 +24,8 @@ MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, step=0.03, newton=1e-5)
 
 AFTER_SOLVE = "after a solve"
 """The key, in the workspace, of a function that is called after each solve. One batch can take minutes."""
+TANGENT_SLACK = "tangent slack"
+"""The key, in the workspace, of an error that tangents may have however close to the curve they are taken."""
 
 _DENSE_DIMENSIONS = 20
 """A dense Hessian takes a product for each dimension. Up to here that costs no more than Krylov solves' bookkeeping."""
@@ -59,6 +61,7 @@ class MatrixFree:
             objectives[0], Recycled(geometry.size)
         )
         self._after_solve = shared.get(AFTER_SOLVE, lambda: None)
+        self._slack = shared.get(TANGENT_SLACK, 0.0)
         self._negative = np.zeros(len(points))
 
     def _expand(self, point: Array) -> list[Expansion]:
@@ -107,7 +110,7 @@ class MatrixFree:
             hessian = self._hessian(index, weights[index])
             precondition = self._recycled.inverse(hessian).solve
             system = Bordered(hessian, column[index], row[index], right[index])
-            if system.solve(precondition):
+            if system.solve(precondition, self._slack):
                 products = system.products
                 # A lone point is a step along a curve.
                 if len(right) == 1:
