@@ -160,7 +160,7 @@ class Refining(Eliminating):
         patched[changed] = weights[changed]
         return patched, growth * old_gram + update * (self._size**2 * scale)
 
-    def _refined(self, system: System, gram: Array, delicate: Array, is_exact: bool) -> Solved | None:
+    def _refined(self, system: System, gram: Array, delicate: Array) -> Solved | None:
         """`gram` is roughly A W A' over all but the `delicate` variables. None if it is too rough to refine."""
         rank, apart, inverse = len(self.factor), self.factor[:, delicate], 1 / system.diagonal
         rows, borders = np.array([system.point, system.row]), np.array([system.point, system.column])
@@ -195,12 +195,10 @@ class Refining(Eliminating):
 
         rights, smalls = np.ascontiguousarray(system.right.T), np.zeros((system.right.shape[1], rank + 2))
         solutions = np.array(list(map(improved, rights, smalls, rights * np.append(inverse, 0))))
-        if is_exact:
-            return solutions.T, sign
         allowed = np.clip(np.linalg.norm(solutions[:-1]), *_ERRORS)
         for right, small, solution in zip(rights, smalls, solutions, strict=True):
             change = error = 1.0
-            while error > allowed:
+            while not error <= allowed:
                 better = improved(right, small, solution)
                 last_change, change = change, float(np.linalg.norm(better - solution) / (np.linalg.norm(better) + TINY))
                 if not change <= _SLOW * last_change:
@@ -211,16 +209,14 @@ class Refining(Eliminating):
 
     def solve(self, system: System) -> Solved:
         weights, room = 1 / system.diagonal, workspace()
-        delicate = np.flatnonzero(system.diagonal <= max(np.partition(system.diagonal, _DELICATE)[_DELICATE], 0))
+        delicate = np.flatnonzero(system.diagonal < max(np.partition(system.diagonal, _DELICATE)[_DELICATE], 0))
         weights[delicate] = 0
         if self in room:
             room[self] = _, gram = self._patched_gram(weights, *room[self])
-            if solved := self._refined(system, gram, delicate, is_exact=False):
+            if solved := self._refined(system, gram, delicate):
                 return solved
         room[self] = _, gram = weights, self._gram(weights)
-        solved = self._refined(system, gram, delicate, is_exact=True)
-        assert solved is not None
-        return solved
+        return self._refined(system, gram, delicate) or super().solve(system)
 
 
 def solver_for(factor: Array) -> Eliminating:

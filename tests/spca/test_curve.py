@@ -85,3 +85,17 @@ def test_wide_data_forms_no_square_matrix():
 @pytest.mark.parametrize("size", [3, 12])
 def test_an_identity_covariance_has_nothing_to_trade(size):
     assert survey_curve(np.eye(size)).notes == (SINGLE_POINT,)
+
+
+@numerical_work
+def tangents_in_turn(problem, points, weights):
+    local, along_t = problem.linearize(points), np.eye(1, points.shape[1] + 1, points.shape[1]).repeat(len(points), 0)
+    return local.solve_bordered(weights, local.gradients[:, 1], along_t, along_t[..., None])[0]
+
+
+def test_a_patched_gram_matrix_serves_after_a_point_where_the_whole_diagonal_ties():
+    problem = SparseProblem(factor(100, 6000))
+    points, weights = problem.hints[[0, 0, 0]], np.array([[1, 0], [1, 1e-3], [1, 1.01e-3]])
+    alone = np.concatenate([tangents_in_turn(problem, points[[row]], weights[[row]]) for row in range(3)])
+    np.testing.assert_allclose(tangents_in_turn(problem, points, weights), alone, atol=1e-4 * abs(alone).max())
+    assert np.isfinite(alone).all()

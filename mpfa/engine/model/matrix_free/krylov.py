@@ -134,7 +134,7 @@ class Bordered:
         ]
 
     def solve(self, precondition: Preconditioner, slack: float) -> bool:
-        """Expand until the solutions are exact enough, or the tangent is within `slack`. False if they are of no use."""
+        """Expand until the solutions are exact enough, or the tangent is within `slack`. False if they are useless."""
         before = [math.inf] * len(self._residuals)
         while True:
             lengths = list(map(_length, self._residuals))
