@@ -18,7 +18,7 @@ from mpfa.engine.model.matrix_free.linearization import AFTER_SOLVE, TANGENT_SLA
 from mpfa.engine.model.problem import Problem, check_problem
 from mpfa.engine.progress import Stages, watching
 from mpfa.engine.search.survey import Survey, survey
-from mpfa.engine.settings import TraceSettings, placing_scheme
+from mpfa.engine.settings import DEFAULT_ANCHORS, TraceSettings, placing_scheme
 from mpfa.errors import InputError, check_count
 from mpfa.geometry import geometry_of
 from mpfa.interpolation import DEFAULT_SCHEME, SCHEMES
