@@ -43,7 +43,7 @@ def gallery(id: str, chosen: str, own: str) -> dmc.Select:
         value=chosen,
         data=data,
         allowDeselect=False,
-        maxDropdownHeight="min(34rem, 65vh)",
+        maxDropdownHeight="min(34rem, 55vh)",
         comboboxProps={"width": "min(27rem, 92vw)", "position": "bottom-start", "shadow": "md", "keepMounted": False},
         renderOption={"function": "galleryEntry", "options": {"lines": lines}},
     )

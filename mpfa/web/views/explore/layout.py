@@ -80,7 +80,7 @@ def _costs() -> html.Div:
         "but Quintic places anchors of its own."
     )
     stats = ui.stats(
-        ui.stat("Drawing error", id="explore-error", hint=error),
+        ui.stat("Curve error", id="explore-error", hint=error),
         ui.stat("Solves", id="explore-solves", hint=solves),
         ui.stat("Time", id="explore-time", hint="The time that those solves took when they were first made."),
     )
@@ -196,7 +196,7 @@ def _front_card(values: Values) -> html.Section:
     proof = (
         "A search can miss a piece of the front. The proof rules that out: it bounds both objectives over every part "
         "of the allowed space, and shows that no point beats the front by more than this share of each one's range. "
-        "It is about the exact front, which is dotted. The curve through the anchors has its own drawing error."
+        "It is about the exact front, which is dotted. The curve through the anchors has its own error."
     )
     return ui.card(
         _chart("front", "The Pareto front over the cloud of attainable values"),
@@ -257,7 +257,7 @@ def _scrubber(values: Values) -> html.Section:
     ends = html.Div(
         [
             html.Span("Best f₁", id="explore-end-f1"),
-            html.Span("Drag, or click a chart"),
+            html.Span("Drag or click"),
             html.Span("Best f₂", id="explore-end-f2"),
         ]
     )

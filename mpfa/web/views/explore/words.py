@@ -175,5 +175,5 @@ def notes(front: Front, others: Sequence[Front], asked: TraceSettings) -> list[s
     if others:
         fronts = sorted([front, *others], key=lambda each: each.estimated_error)
         errors = ", ".join(f"{SCHEME_NAMES[each.scheme]} {scientific(each.estimated_error)}" for each in fronts)
-        found.append(f"Drawing errors from the same {len(front.anchors):,} anchors: {errors}.")
+        found.append(f"Curve errors from the same {len(front.anchors):,} anchors: {errors}.")
     return found
