@@ -12,6 +12,7 @@ from mpfa.arrays import Array, batches, running_total, subdivide
 from mpfa.engine.continuation.arclength import arc_lengths
 from mpfa.engine.model.box import Box
 from mpfa.engine.model.problem import Problem
+from mpfa.engine.model.standstill import Standstill
 from mpfa.geometry.extended import Extended
 from mpfa.interpolation import SCHEMES, Hermite, Interpolant
 from mpfa.interpolation.base import locate
@@ -90,8 +91,13 @@ class Path:
         )
 
     def model(self, problem: Problem) -> Problem:
-        """The smooth problem that this piece of `problem`'s curve follows."""
-        return self.models[0] if self.models else problem
+        """The smooth problem that this piece of `problem`'s curve follows.
+
+        Under limits or kinks, the only piece without a model of its own is a front that is a single point.
+        """
+        if self.models:
+            return self.models[0]
+        return Standstill(problem) if problem.is_piecewise else problem
 
     @cached_property
     def _interpolants(self) -> list[Interpolant]:

@@ -112,6 +112,15 @@ def test_bounds_that_are_reached_together_make_one_corner():
     np.testing.assert_allclose(points[[0, -1], 0], [0.5, 1.5])
 
 
+@pytest.mark.parametrize("scheme", ["hermite", "quintic"])
+def test_a_front_that_is_one_vertex_stays_there(scheme):
+    """Without the limits the curve would pass close by, and Newton's method would find it."""
+    problem = mpfa.formula_problem("x^2 + y^2", "(x - 0.1)^2 + (y + 0.1)^2", where="x >= 0.2; x + y >= 0.3; y >= 0.1")
+    front = mpfa.trace(problem, scheme=scheme)
+    np.testing.assert_allclose(np.vstack([front.anchors.points, front.sample(9).points]) - [0.2, 0.1], 0, atol=1e-12)
+    assert "single point" in front.notes[0]
+
+
 def test_an_entropy_is_followed_though_its_shares_fall_faster_than_any_power():
     where = "a + b + c = 1; a, b, c >= 0"
     front = mpfa.trace(mpfa.formula_problem("a log(a) + b log(b) + c log(c)", "a + 2b + 4c", where=where))

@@ -20,7 +20,7 @@ _SHORTEST_SHARE = 1e-10
 """A start that gains nothing over this share of its step is at a cusp, or within rounding of a minimum."""
 _ROUNDING = 1e-15
 """A few units of the last place, in a scalarisation of size 1."""
-_RESTORATIONS = 7
+_RESTORATIONS = 5
 """A step that takes more to be put back onto its limits is too long."""
 _BATCHES_AT_ONCE = 4
 """Most starts finish early, and each batch pays for its slowest."""
