@@ -12,7 +12,7 @@ from mpfa.engine.constraints.system import System
 from mpfa.figures.view import View, view_of
 from mpfa.numerics import numerical_work
 
-_SURROUNDINGS = 6
+_SURROUNDINGS = 3.5
 """In lengths of the path. A region that reaches further than this would leave the path too small to read."""
 _SCOUTS = 1500
 """Random points by which the region's extent is found."""

@@ -135,8 +135,10 @@ def test_marker_lies_where_plotly_draws_the_point(page, chart):
     page.wait_for_timeout(500)
     page.evaluate(f"() => {{ {PLOT.format(chart)}.on('plotly_hover', event => window.hovered = event.points[0]); }}")
     x, y = marker(page, chart)
-    page.mouse.move(x - 1, y)
-    page.mouse.move(x, y)
+    # At any one pixel of a scene, plotly's hit may be the halo or an arrow, which give no hover.
+    for across, down in ((0, 1), (0, -1), (-1, 0), (0, 0)):
+        page.mouse.move(x + across, y + down)
+        frames(page)
     hovered = page.wait_for_function("() => window.hovered && [hovered.x, hovered.y, hovered.z]").json_value()
     expected = readout(page, "x") if chart == "path" else readout(page, "f1") + readout(page, "f2")
     assert hovered[: len(expected)] == pytest.approx(expected, abs=0.06)
