@@ -5,7 +5,21 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ["fronts", "schemes", "random_fronts", "spca", "tables", "browser", "load"]
+NAMES = [
+    "fronts",
+    "schemes",
+    "random_fronts",
+    "multimodal",
+    "certificates",
+    "constrained_textbook",
+    "constrained_random",
+    "constrained_peers",
+    "large",
+    "spca",
+    "tables",
+    "browser",
+    "load",
+]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"There is no benchmark {', '.join(sorted(unknown))}. Choose from {', '.join(NAMES)}.")

@@ -98,7 +98,8 @@ def exactly(number: float) -> Interval:
 
 def about(number: float) -> Interval:
     """Holds a constant that a library computed."""
-    return _widened(np.float64(number), np.float64(number))
+    exact = exactly(number)
+    return _widened(exact.lower, exact.upper)
 
 
 def either(first: Mask, this: Interval, other: Interval) -> Interval:

@@ -77,7 +77,7 @@ class Eliminating:
         self._precision = np.float32 if factor.size > _SINGLE_PRECISION_CELLS else np.float64
         width = max(_LEAST_BLOCK, _BLOCK_CELLS // len(factor))
         self._columns = [slice(start, start + width) for start in range(0, factor.shape[1], width)]
-        self._rough = (factor / self._size).astype(self._precision)
+        self._rough: Array = (factor / self._size).astype(self._precision)
 
     def _gram(self, weights: Array) -> Array:
         """A W A', for weights that are not negative."""
