@@ -50,14 +50,14 @@ def describe(point: Array) -> str:
 def unbounded(index: int, point: Array) -> InputError:
     return InputError(
         f"f{index + 1} is unbounded below: it falls without limit towards {describe(point)}. "
-        "Add a term that holds it up there, such as a square."
+        "Give the variables limits, such as -5 <= x <= 5, or check the objective's sign."
     )
 
 
 def no_minimum(index: int, point: Array) -> InputError:
     return InputError(
         f"f{index + 1} has no minimum: it keeps falling towards {describe(point)} and beyond. "
-        "Add a term that grows there, such as a square."
+        "Give the variables limits, such as -5 <= x <= 5."
     )
 
 
