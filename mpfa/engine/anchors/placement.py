@@ -41,14 +41,11 @@ class _Part(NamedTuple):
 
 def _smooth_parts(survey: Survey) -> list[_Part]:
     """The front, cut at its corners, so that each corner becomes an anchor of the part on either side."""
-    parts = []
-    for index, stretch in enumerate(survey.stretches):
-        (low, high), order = stretch.span, 1 if stretch.start < stretch.end else -1
-        for piece in survey.branches[stretch.branch].path.pieces()[::order]:
-            span = max(low, piece.parameters[0]), min(high, piece.parameters[-1])
-            if span[0] < span[1]:
-                parts.append(_Part(index, piece, *span[::order]))
-    return parts
+    return [
+        _Part(index, *part)
+        for index, stretch in enumerate(survey.stretches)
+        for part in stretch.smooth_parts(survey.branches[stretch.branch].path)
+    ]
 
 
 def default_count(survey: Survey) -> int:

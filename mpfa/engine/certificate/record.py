@@ -71,6 +71,6 @@ class Certificate:
         if self.proven:
             return f"Proven complete, to {percent(self.epsilon)}."
         sentence = f"Not proven complete: {self.reason}"
-        if self.reached is not None:
+        if self.reached is not None and self.reached < 1:  # A lead of a whole range or more says nothing.
             sentence += f" No point beats this front by more than {percent(self.reached)}."
         return sentence

@@ -127,10 +127,6 @@ def parts_of(front: Contents) -> list[Part]:
     """From the lowest f1 to the lowest f2."""
     parts = []
     for stretch in front._stretches:
-        (low, high), order = stretch.span, 1 if stretch.start < stretch.end else -1
         branch = front.branches[stretch.branch].path
-        for piece in branch.pieces()[::order]:
-            span = max(low, float(piece.parameters[0])), min(high, float(piece.parameters[-1]))
-            if span[0] < span[1]:
-                parts.append(Part(front.problem, front._scaling, branch, piece, *span[::order]))
+        parts += [Part(front.problem, front._scaling, branch, *part) for part in stretch.smooth_parts(branch)]
     return parts

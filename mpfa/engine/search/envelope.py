@@ -11,6 +11,7 @@ import numpy as np
 
 from mpfa.arrays import ROUNDING, Array
 from mpfa.engine.continuation.branch import Branch
+from mpfa.engine.continuation.path import Path
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.scaling import ObjectiveScaling
 from mpfa.engine.search.graphs import Graph, graphs_of
@@ -44,6 +45,16 @@ class Stretch(NamedTuple):
     def span(self) -> tuple[float, float]:
         """The lower and the higher parameter."""
         return min(self.start, self.end), max(self.start, self.end)
+
+    def smooth_parts(self, path: Path) -> list[tuple[Path, float, float]]:
+        """Cut at the corners of its branch's path: each smooth piece that it meets, with its start and end on that."""
+        (low, high), order = self.span, 1 if self.start < self.end else -1
+        parts = []
+        for piece in path.pieces()[::order]:
+            first, last = max(low, float(piece.parameters[0])), min(high, float(piece.parameters[-1]))
+            if first < last:
+                parts.append((piece, first, last) if order > 0 else (piece, last, first))
+        return parts
 
 
 class _Contender(NamedTuple):
