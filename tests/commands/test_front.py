@@ -59,7 +59,7 @@ def test_the_table_marks_a_break(capsys):
         ("front problem1 --anchors many", "many"),
         ("front problem1 --samples 0", "samples"),
         ("front problem1 --method paper --mu-range 5", "mu-range"),
-        ("front --f1 y --f2 x1 --manifold sphere:2", "y"),
+        ("front --f1 y+z --f2 x1 --manifold sphere:2", "y"),
         ("front --f1 x1 --f2 x1 --manifold euclidean:1", "unbounded"),
         ("front problem1 --seed -1", "seed"),
         ("front problem1 --scheme cubic", "quintic"),
