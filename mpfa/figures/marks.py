@@ -17,7 +17,9 @@ SKIPPED = "skipped"
 
 def joined(pieces: Iterable[Array]) -> Array:
     """Stack pieces with a row of nan between them, across which plotly draws no line."""
-    return np.concatenate([part for piece in pieces for part in (piece, np.full((1, piece.shape[1]), np.nan))][:-1])
+    return np.concatenate(
+        [part for piece in pieces for part in (piece, np.full((1, piece.shape[1]), np.nan, np.float32))][:-1]
+    )
 
 
 def broken(rows: Array, segment: Array) -> Array:
@@ -29,7 +31,7 @@ def numbers(values: Array) -> dict[str, str]:
     """Values for a trace: in single precision, unless that would blur them, as it does 1e9 + 0.1."""
     finite = values[np.isfinite(values)]
     size = np.abs(finite).max(initial=0.0)
-    if size == 0 or (1e-30 < size < 1e30 and np.ptp(finite) > 1e-3 * size):
+    if values.dtype == np.float32 or size == 0 or (1e-30 < size < 1e30 and np.ptp(finite) > 1e-3 * size):
         return packed(values)
     return {
         "dtype": "f8",

@@ -74,7 +74,9 @@ class View:
         return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300) if self.spherical else rows
 
     def place(self, located: Located) -> Array:
-        return self.project(located.points)
+        """All axes of a sphere span -1 to 1, so single precision blurs nothing, however little a coordinate moves."""
+        rows = self.project(located.points)
+        return rows.astype(np.float32) if self.spherical else rows
 
     def lift(self, rows: Array) -> Array:
         """The points that lie in the picture itself, at these coordinates."""

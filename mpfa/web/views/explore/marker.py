@@ -22,13 +22,19 @@ _MOST_LISTED = 5
 _BOUND = re.compile(r"(\w+) ([<>]= \S+)")
 _SLIDER_STEPS = 400
 
+_DIGITS = 5  # of what places the marker: finer than a pixel, even when zoomed in
+_READOUT_DIGITS = 3  # of many variables, which are only read out
+
 
 def marker_table(front: Front, view: View, curve: Drawn) -> dict[str, Any]:
     """A row for each place, in columns that assets/explore-marker.js reads."""
     columns, has_limits = _shown(front, view), _has_inequalities(front.problem)
+    path = None if view.variables in (2, 3) else view.project(curve.points)
+    if path is not None and view.spherical:
+        path = path.round(_DIGITS)  # A sphere's axes do not zoom in on a coordinate that hardly moves.
     return {
-        "x": _rounded(curve.points[:, columns]),
-        "path": _rounded(view.place(curve)) if view.variables not in (2, 3) else None,
+        "x": _rounded(curve.points[:, columns], _READOUT_DIGITS if view.variables > 3 else _DIGITS),
+        "path": None if path is None else _rounded(path),
         "front": _rounded(curve.objectives),
         "mu": ["any"] * len(curve.mu) if is_single_point(front) else list(map(words.weight, curve.mu.tolist())),
         "names": [subscripted(front.variables[index]) for index in columns] if _lists_names(front) else None,
@@ -60,10 +66,10 @@ def _shown(front: Front, view: View) -> Array:
     return np.array([index for index in view.basis.argmax(axis=1) if spreads[index] > 1e-6 * spreads.max()])
 
 
-def _rounded(rows: Array) -> list[list[float]]:
-    """To five digits of each column's spread, which keeps the JSON short at any scale and offset."""
+def _rounded(rows: Array, digits: int = _DIGITS) -> list[list[float]]:
+    """To some digits of each column's spread, which keeps the JSON short at any scale and offset."""
     spreads = np.maximum(np.ptp(rows, axis=0), 1e-9 * np.abs(rows).max(axis=0) + 1e-100)
-    places = 5 - np.floor(np.log10(spreads)).astype(int)
+    places = digits - np.floor(np.log10(spreads)).astype(int)
     return np.column_stack([column.round(place) for column, place in zip(rows.T, places, strict=True)]).tolist()
 
 
