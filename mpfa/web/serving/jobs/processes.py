@@ -28,6 +28,10 @@ _JOB_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
 
 _spares: list["JobProcess"] = []
 _spares_lock = threading.Lock()
+_turns = threading.BoundedSemaphore(_FEWEST_SPARES)
+"""A crowd takes turns on the warm processes. Starting one more for each request would cost more than its work."""
+_TURN_SECONDS = 2.0
+"""A request that has waited this long for its turn gets a further process after all."""
 
 
 class Usage(NamedTuple):
@@ -133,7 +137,17 @@ def _take_spare(position: int) -> JobProcess:
 @contextmanager
 def borrowed_process() -> Iterator[JobProcess]:
     """The process that was used last, whose own caches are warm. It is stopped if it is handed back busy."""
-    process = _take_spare(-1)
+    has_turn = _turns.acquire(timeout=_TURN_SECONDS)
+    try:
+        with _lent(_take_spare(-1)) as process:
+            yield process
+    finally:
+        if has_turn:
+            _turns.release()
+
+
+@contextmanager
+def _lent(process: JobProcess) -> Iterator[JobProcess]:
     try:
         yield process
     finally:
