@@ -1,34 +1,13 @@
-// Explore in the browser: it asks for drawings, puts them on the stage, and keeps the address up to date.
+// Explore in the browser: it reads the controls, puts drawings on the stage, and keeps the address up to date.
 // Each property that passes through Dash costs some milliseconds, so plain texts are written here.
 
 {
-  const PATIENCE = 2500; // Longer than the server may take to answer, or to say that the work has become a job.
   const REST = 150;
-  const MOST_REMEMBERED = 200;
   const AS_TYPED = 0;
 
-  const [charts, marker, proof] = [mpfa.exploreCharts, mpfa.exploreMarker, mpfa.exploreProof];
+  const { exploreCharts: charts, exploreMarker: marker, exploreProof: proof } = mpfa;
   const element = (name) => document.getElementById(`explore-${name}`);
-  const state = { wanted: null, stage: null, drawing: null, at: 0, shade: true, resets: 0, isNumbered: false };
-
-  // Dash drops an answer when a newer request is under way, so a dragged slider sends one request at a time.
-  const requests = { waiting: null, timer: null };
-  const sendNext = () => {
-    clearTimeout(requests.timer);
-    requests.timer = null;
-    if (requests.waiting && element("path")) {
-      dash_clientside.set_props("explore-request", { data: requests.waiting });
-      requests.timer = setTimeout(sendNext, PATIENCE);
-    }
-    requests.waiting = null;
-  };
-
-  // The drawings that this stage has had. Going back to one needs no wait.
-  let seen = [];
-  const recall = (settings) => {
-    const names = Object.keys(settings ?? {}).filter((name) => name !== "trace");
-    return settings && seen.find((drawing) => names.every((name) => drawing.settings[name] === settings[name]));
-  };
+  const state = { stage: null, drawing: null, at: 0, shade: true, resets: 0, isNumbered: false };
 
   // Browsers limit how often the address may change, so it waits for the marker to rest.
   let addressTimer;
@@ -73,6 +52,8 @@
     updateAddress();
   };
 
+  const requests = mpfa.exploreRequests((drawing) => show({ drawing }));
+
   window.dash_clientside = window.dash_clientside || {};
   dash_clientside.explore = {
     ask() {
@@ -81,17 +62,14 @@
       if (!settings.variables) settings.variables = AS_TYPED;
       if (settings.target === "") settings.target = null;
       if (settings.tolerance === "off") showCount(settings.n);
-      requests.waiting = state.wanted = settings;
-      const drawing = recall(settings);
-      if (drawing) {
-        // The server still hears where the controls come to rest: it has the notes, and may have a job to stop.
-        clearTimeout(requests.timer);
-        requests.timer = setTimeout(sendNext, REST);
-        show({ drawing });
-      } else if (!requests.timer) {
-        sendNext();
-      }
+      requests.want(settings);
     },
+
+    download: () => ({
+      shown: state.drawing?.settings,
+      button: dash_clientside.callback_context.triggered_id,
+      time: Date.now(),
+    }),
 
     enable(problem, tolerance, method, weights) {
       const hasFormulas = problem !== "own" && !problem.startsWith("spca");
@@ -126,18 +104,14 @@
       mpfa.loadPlotly(); // On the first call, while the server works.
       const { triggered } = dash_clientside.callback_context;
       const arrived = (name) => triggered.some(({ prop_id }) => prop_id === `explore-${name}.data`);
-      if (!drawing) state.wanted = null; // The page has just been opened.
-      if (!drawing || arrived("stage")) seen = [];
-      if (drawing && arrived("drawing")) {
-        seen = [...seen.slice(-MOST_REMEMBERED), drawing];
-        setTimeout(sendNext);
-      }
+      if (!drawing) requests.reset(); // The page has just been opened.
+      const latest = drawing && (arrived("drawing") ? requests.receive(drawing, arrived("stage")) : state.drawing);
       state.at = at;
-      show({ stage, drawing: recall(state.wanted) ?? drawing, shade, resets: resets ?? 0 });
+      show({ stage, drawing: latest, shade, resets: resets ?? 0 });
     },
 
     // A failure or a job is an answer too.
-    heard: () => void setTimeout(sendNext),
+    heard: () => requests.answered(),
 
     select(at) {
       state.at = at;

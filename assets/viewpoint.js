@@ -1,4 +1,4 @@
-// How every chart answers to the pointer.
+// How every chart answers to the pointer, and how finely a 3D one is drawn.
 // A 3D chart keeps its camera and zoom for as long as its `uirevision` stays the same.
 // plotly promises this, but Dash redraws after each drag with the camera from before it, and the chart snaps back.
 
@@ -35,12 +35,28 @@
   const withScrolling = (layout) =>
     layout && !layout.scene && matchMedia("(pointer: coarse)").matches ? { dragmode: false, ...layout } : layout;
 
+  // plotly draws a scene at twice the screen's resolution. Without a graphics card, that halves the frame rate.
+  let hasGraphicsCard;
+  const withResolution = ({ layout, config }) => {
+    if (!layout?.scene || !config) return config;
+    hasGraphicsCard ??= !isDrawnInSoftware();
+    return hasGraphicsCard ? config : { ...config, plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 2) };
+  };
+  const isDrawnInSoftware = () => {
+    const context = document.createElement("canvas").getContext("webgl", { failIfMajorPerformanceCaveat: true });
+    const about = context?.getExtension("WEBGL_debug_renderer_info");
+    const renderer = about ? context.getParameter(about.UNMASKED_RENDERER_WEBGL) : "";
+    context?.getExtension("WEBGL_lose_context")?.loseContext();
+    return !context || /SwiftShader|llvmpipe|Basic Render/.test(renderer);
+  };
+
   const adapt = (plotly) => {
     const react = plotly.react;
     plotly.react = (chart, first, layout, config) => {
       const figure = Array.isArray(first) ? { data: first, layout, config } : first;
       if (isOtherKind(chart, figure.layout)) react(chart, { ...figure, data: [], layout: {} });
-      const drawn = react(chart, { ...figure, layout: withScrolling(withLiveView(chart, figure.layout)) });
+      const adapted = { layout: withScrolling(withLiveView(chart, figure.layout)), config: withResolution(figure) };
+      const drawn = react(chart, { ...figure, ...adapted });
       listen(chart);
       return drawn;
     };

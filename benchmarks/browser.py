@@ -18,6 +18,8 @@ PROBLEMS = ("curved", "problem3", "problem4", "problem6")
 REPEATS = 5
 DRAG_SECONDS = 2
 DRAG_PIXELS = 100
+SETTLING_MILLISECONDS = 500
+"""A new chart is fitted to its box a moment later, and that redraw must not stop the clock."""
 
 # Starts the clock at the next key or click, and stops it one frame after both charts, or both markers, have changed.
 _ARM = """redraws => {
@@ -67,6 +69,7 @@ def visit(page: Page, address: str) -> None:
     page.goto(address)
     page.locator("#explore-path-marker").wait_for()
     page.wait_for_load_state("networkidle")
+    page.wait_for_timeout(SETTLING_MILLISECONDS)
 
 
 def measure_problem(page: Page, address: str) -> list[tuple[str, Measurement]]:

@@ -51,7 +51,7 @@ def _explore(url: str, seed: int, run: Run) -> None:
     with closing(Visitor(url)) as visitor:
         while (start := time.monotonic()) < end:
             try:
-                visitor.ask("explore", settings)
+                visitor.explore(settings)
                 run.moves.append(time.monotonic() - start)
             except Exception as error:
                 run.errors.append(repr(error))

@@ -8,6 +8,10 @@ import time
 from typing import Any
 from urllib.parse import urlencode
 
+from mpfa.web.views.explore.redrawing import REDRAWING_PATH
+
+_JSON = {"Content-Type": "application/json"}
+
 
 class Refusal(RuntimeError):
     """The page would show this message in place of an answer."""
@@ -42,6 +46,15 @@ class Visitor:
         if message := self._props[f"{name}-message.children"]:
             raise Refusal(message)
 
+    def explore(self, settings: dict[str, Any]) -> None:
+        """As assets/explore-requests.js does: a new N or scheme needs Dash only if more changes with it."""
+        before = self._props.get("explore-request.data")
+        if before is not None and before.get("problem") == settings.get("problem"):
+            drawing = self._request(REDRAWING_PATH, json.dumps(settings).encode(), _JSON)
+            if drawing and drawing["parts"] == self._props["explore-shown.data"]:
+                return
+        self.ask("explore", settings)
+
     def _fire(self, changed: str, output_id: str) -> None:
         (callback,) = (each for each in self._callbacks if f".{output_id}." in f".{each['output']}")
         outputs = [
@@ -57,14 +70,14 @@ class Visitor:
             body[kind] = [
                 {**item, "value": self._props.get(f"{item['id']}.{item['property']}")} for item in callback[kind]
             ]
-        content, headers = json.dumps(body).encode(), {"Content-Type": "application/json"}
-        reply = self._request("/_dash-update-component", content, headers)
+        content = json.dumps(body).encode()
+        reply = self._request("/_dash-update-component", content, _JSON)
         handles = urlencode({name: reply.get(name) for name in ("cacheKey", "job")})
         while "response" not in reply:
             if time.monotonic() > self._until:
                 raise StillWorking
             time.sleep(callback["background"]["interval"] / 1000)
-            reply = self._request(f"/_dash-update-component?{handles}", content, headers)
+            reply = self._request(f"/_dash-update-component?{handles}", content, _JSON)
         for component, props in reply["response"].items():
             self._props.update({f"{component}.{name}": value for name, value in props.items()})
 
@@ -74,4 +87,6 @@ class Visitor:
         content = response.read()
         if response.status >= 300:
             raise RuntimeError(f"{path} answered {response.status}.")
+        if not content:
+            return None
         return json.loads(gzip.decompress(content) if response.headers["Content-Encoding"] else content)

@@ -100,11 +100,10 @@ def download(wanted: Any) -> Any:
 
 
 clientside_callback(
-    "(_csv, _npz, shown) => ({shown, button: dash_clientside.callback_context.triggered_id, time: Date.now()})",
+    ClientsideFunction("explore", "download"),
     Output("explore-wanted", "data"),
     Input("explore-csv", "n_clicks"),
     Input("explore-npz", "n_clicks"),
-    State("explore-shown", "data"),
     prevent_initial_call=True,
 )
 clientside_callback(

@@ -9,7 +9,7 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine import Fold, Front, Samples
 from mpfa.engine.front.records import Corner
-from mpfa.figures.marks import Trace, broken, dots, joined, line
+from mpfa.figures.marks import Trace, broken, dots, faded, joined, line
 from mpfa.figures.schemes import scheme_colour, scheme_title
 from mpfa.figures.theme import INK, MUTED, PURPLE
 from mpfa.interpolation import SCHEMES
@@ -118,9 +118,9 @@ def branch_traces(front: Front, place: Place) -> list[Trace]:
     """The folds and corners on the front and, faintly, the dominated stretches with theirs."""
     traces = []
     if stretches := front.dominated():
-        traces.append(line(joined(map(place, stretches)), "Dominated", MUTED, 1.75, opacity=0.55, legendrank=6))
+        traces.append(faded(line(joined(map(place, stretches)), "Dominated", MUTED, 1.75, legendrank=6), 0.55))
     if beaten := [fold for fold in front.folds if not fold.on_front]:
-        traces.append(dots(place(_spots(beaten)), None, MUTED, 7, "diamond", outline=None, opacity=0.7))
+        traces.append(faded(dots(place(_spots(beaten)), None, MUTED, 7, "diamond", outline=None), 0.7))
     if folds := [fold for fold in front.folds if fold.on_front]:
         traces.append(dots(place(_spots(folds)), "Folds", PURPLE, 12 if len(folds) < 7 else 8, "diamond", legendrank=5))
     if front.corners:

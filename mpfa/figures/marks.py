@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mpfa.arrays import Array
-from mpfa.figures.theme import INK, PAPER, packed
+from mpfa.figures.theme import INK, PAPER, TINTS, packed
 
 Trace: TypeAlias = dict[str, Any]
 
@@ -74,6 +74,14 @@ def dots(
         "line": {"color": outline or colour, "width": 1.25 if outline else 0},
     }
     return _trace(rows, name, mode="markers", marker=style, **properties)
+
+
+def faded(trace: Trace, opacity: float) -> Trace:
+    """A line or dots, less prominent. A scene gets a tint: one translucent trace makes plotly draw all of it twice."""
+    if trace["type"] == "scatter":
+        return trace | {"opacity": opacity}
+    part = "marker" if "marker" in trace else "line"
+    return trace | {part: trace[part] | {"color": TINTS[trace[part]["color"]]}}
 
 
 def labels(rows: Array, words: list[str], colour: str = INK, position: str = "middle center") -> Trace:

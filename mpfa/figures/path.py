@@ -18,13 +18,15 @@ from mpfa.figures.curves import (
     reference_trace,
     skipped,
 )
-from mpfa.figures.marks import SKIPPED, Trace, broken, joined, line
+from mpfa.figures.marks import SKIPPED, Trace, broken, faded, joined, line
 from mpfa.figures.names import objective_names, subscripted
 from mpfa.figures.space import Colouring, circle_rows, space_figure
 from mpfa.figures.theme import INK, PURPLE, Figure
 from mpfa.figures.view import View, view_of
 from mpfa.numerics import numerical_work
 
+_HALO_OPACITY = 0.35
+_BELOW_PATH = 0.994
 _AT_REST = 1e-9
 """An anchor with this share of the greatest speed is at a vertex of the limits, and heads nowhere."""
 
@@ -76,12 +78,18 @@ def path_backdrop(
     rows = view.project(reference.points)
     pieces = [broken(rows[part], reference.segment[part]) for part in skipped(front, reference) if len(part) > 1]
     if shade and pieces:
-        halo = joined(pieces) * (0.994 if view.spherical and view.dimensions == 3 else 1)
-        chart["data"].append(line(halo, None, PURPLE, 14 if view.dimensions == 2 else 9, opacity=0.35, meta=SKIPPED))
+        chart["data"].append(_halo(joined(pieces), view))
     chart["data"].append(reference_trace(reference, view.place))
     if branches:
         chart["data"] += branch_traces(front, view.place)
     return chart
+
+
+def _halo(rows: Array, view: View) -> Trace:
+    """A broad band behind the path. On a sphere it lies just below the path, and elsewhere the path shows through."""
+    if view.spherical and view.dimensions == 3:
+        return faded(line(_BELOW_PATH * rows, None, PURPLE, 9, meta=SKIPPED), _HALO_OPACITY)
+    return line(rows, None, PURPLE, 14 if view.dimensions == 2 else 9, opacity=_HALO_OPACITY, meta=SKIPPED)
 
 
 def path_traces(front: Front, view: View, curves: Sequence[Drawn], *, arrows: bool = True) -> list[Trace]:

@@ -34,6 +34,9 @@ SURFACE = "#dde5f0"
 PAPER = "#fffffe"  # Not quite white, so that a deliberate white is left alone in the dark.
 CLEAR = "rgba(0,0,0,0)"
 
+TINTS = {MUTED: "#97a1b0", PURPLE: "#d3aed0"}
+"""Opaque colours that look like these two, faded over a surface."""
+
 DIVERGING = ((0.0, VERMILION), (0.5, GRID), (1.0, BLUE))
 
 DARK = {
@@ -50,6 +53,8 @@ DARK = {
     GRID: "#293243",
     SURFACE: "#3b4860",
     PAPER: "#171e2b",
+    TINTS[MUTED]: "#76839a",
+    TINTS[PURPLE]: "#80658b",
 }
 
 FONT = 'Inter, system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'

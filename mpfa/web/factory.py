@@ -12,6 +12,7 @@ from mpfa.web.serving.routes import add_routes
 from mpfa.web.serving.settings import settings
 from mpfa.web.serving.warm import warm_up
 from mpfa.web.views.callbacks import notify_failure
+from mpfa.web.views.explore.redrawing import REDRAWING_PATH, send_drawing
 from mpfa.web.views.links import ROUTING_INPUTS
 from mpfa.web.views.shell import SCHEME_SCRIPT_HASH, App, document, shell
 
@@ -45,6 +46,7 @@ def create_app() -> dash.Dash:
     )
     app.layout = shell()
     add_routes(app, [SCHEME_SCRIPT_HASH])
+    app.server.add_url_rule(REDRAWING_PATH, view_func=send_drawing, methods=["POST"])
     app.server.before_request(warm_up)
     code_version()  # Of the code that was just imported, whatever happens to the files later.
     threadpool_limits(1)  # Requests do small algebra, side by side; BLAS threads would only fight over the cores.

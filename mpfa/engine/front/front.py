@@ -243,9 +243,13 @@ class Front(Picks):
         """
         check_count("The number of samples", count, 1, MAX_SAMPLES)
         paths = [self.branches[stretch.branch].path for stretch in self._stretches]
-        grids = [np.linspace(stretch.start, stretch.end, _REFERENCE_ROWS) for stretch in self._stretches]
-        tables = [(grid, path.evaluate(None, grid)[0]) for path, grid in zip(paths, grids, strict=True)]
-        return self._samples(self.problem, paths, evenly_by_length(self._scaling, tables, count))
+        return self._samples(self.problem, paths, evenly_by_length(self._scaling, self._reference_tables, count))
+
+    @cached_property
+    def _reference_tables(self) -> list[tuple[Array, Array]]:
+        """Parameters along each stretch of the front, with their objectives."""
+        grids = [(branch, np.linspace(start, end, _REFERENCE_ROWS)) for branch, start, end in self._stretches]
+        return [(grid, self.branches[branch].path.evaluate(None, grid)[0]) for branch, grid in grids]
 
     def _spans(self, branch: int) -> list[tuple[float, float]]:
         """The parameters between which a branch is on the front."""

@@ -15,6 +15,7 @@ from dash import dcc, html
 from mpfa.figures.theme import DARK, FONT
 from mpfa.web.views.callbacks import NOTIFICATIONS
 from mpfa.web.views.components import icon
+from mpfa.web.views.explore.redrawing import REDRAWING_PATH
 
 # Runs before anything is painted, so that a dark page never flashes white. The key is Mantine's.
 _SCHEME_SCRIPT = """{
@@ -49,6 +50,7 @@ class App(dash.Dash):
         parts["scripts"] = re.sub(grid, r'<meta name="dash_ag_grid" content="\1">', parts["scripts"])
         plotly = self.get_relative_path("/_dash-component-suites/plotly/package_data/plotly.min.js")
         parts["metas"] += f'\n<meta name="plotly" content="{plotly}">'
+        parts["metas"] += f'\n<meta name="explore-drawing" content="{self.get_relative_path(REDRAWING_PATH)}">'
         return super().interpolate_index(**parts)
 
 

@@ -1,10 +1,11 @@
 """Explore's answer to a request: named outputs, in parts that are each sent only when they change.
 
 To show something more, add its output to `OUTPUTS` and give it in the part whose settings it depends on. Work that may
-follow the drawing belongs in a `computed` callback of its own, with the store "explore-shown" as its input.
+follow the drawing belongs in a `computed` callback of its own, as the proof does.
 """
 
 import hashlib
+from collections.abc import Callable
 from typing import Any
 
 from dash import Output
@@ -37,13 +38,26 @@ OUTPUTS = {
 
 
 def checked(settings: Any) -> dict[str, Any]:
-    """The settings in a request, or in "explore-shown", either of which can hold anything."""
+    """The settings in a request, which can hold anything."""
     return LINK.check(**settings) if isinstance(settings, dict) else LINK.check()
 
 
 def answer(request: Any, shown: Any) -> Outputs:
-    """`shown` holds the settings on screen and, under "parts", a fingerprint of each part that is there."""
-    values = checked(request)
+    """`shown` lists a fingerprint of each part that is on screen."""
+    data, parts = _drawing_and_parts(checked(request))
+    outputs = {"shown": list(parts), "drawing": data}
+    for fingerprint, part in parts.items():
+        if not (isinstance(shown, list) and fingerprint in shown):
+            outputs |= part()
+    return outputs
+
+
+def drawing_alone(request: Any) -> dict[str, Any]:
+    """Its "parts" tell the browser whether anything else on screen must change with it."""
+    return _drawing_and_parts(checked(request))[0]
+
+
+def _drawing_and_parts(values: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Callable[[], Outputs]]]:
     subject = subject_of(values)
     # The stage comes first, so that a job that is searching for the front outlasts a change of the anchors.
     found = stage(subject, values["colour"])
@@ -55,12 +69,7 @@ def answer(request: Any, shown: Any) -> Outputs:
         _fingerprint("notes", drawn.notes): lambda: {"notes": ui.alert(drawn.notes)},
         _fingerprint("legend", legend): lambda: {"legend": legend},
     }
-    present = shown.get("parts") if isinstance(shown, dict) else None
-    outputs = {"shown": {**values, "parts": list(parts)}, "drawing": _drawing_data(values, drawn)}
-    for fingerprint, part in parts.items():
-        if not (isinstance(present, list) and fingerprint in present):
-            outputs |= part()
-    return outputs
+    return _drawing_data(values, drawn) | {"parts": list(parts)}, parts
 
 
 def _fingerprint(*content: Any) -> str:

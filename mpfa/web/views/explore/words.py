@@ -4,6 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from mpfa.engine import Front, Problem, Stop, TraceSettings
 from mpfa.figures.curves import SAMPLES, SCHEME_NAMES, Drawn, is_single_point, skipped
 from mpfa.figures.names import objective_names, subscripted
@@ -155,7 +157,8 @@ def shortfall(front: Front, curve: Drawn) -> str:
         return ""
     exact = front.reference(SAMPLES // 2).objectives
     ranges = exact[[-1, 0], [0, 1]] - exact[[0, -1], [0, 1]]  # Negative for an objective that is maximised.
-    lags = ((curve.objectives - exact[:, None]) / ranges).max(axis=2).min(axis=1)
+    first, second = (curve.objectives / ranges).T[:, None, :] - (exact / ranges).T[:, :, None]
+    lags = np.maximum(first, second).min(axis=1)
     return " That is the dotted front: this curve misses some of it." if lags.max() > _VISIBLE_LAG else ""
 
 
