@@ -59,6 +59,42 @@ window.mpfa = window.mpfa || {};
     }
   });
 
+  // Another N or scheme moves and recolours a few traces. plotly's redraw of all of them takes thrice as long.
+  const moving = new WeakSet();
+  const changeTo = ({ x, y, z, name, line }) => ({
+    x: numbers(x),
+    y: numbers(y),
+    ...(z && { z: numbers(z) }),
+    ...(name && { name }),
+    ...(line && { line: { ...line, color: mpfa.colour(line.color) } }),
+  });
+  const move = (chart, indices, traces) => {
+    const changes = traces.map(changeTo);
+    if (chart.layout.scene) return mpfa.plotly.moveInSpace(chart, indices, changes);
+    if (moving.has(chart)) return false; // plotly would queue this frame, and might play it after a later redraw.
+    moving.add(chart);
+    const atOnce = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+    const free = () => moving.delete(chart);
+    Plotly.animate(chart, { data: changes, traces: indices }, atOnce).then(free, free);
+    return true;
+  };
+
+  // All that `move` cannot change.
+  const looks = new WeakMap();
+  const lookOf = (traces, ...settings) =>
+    JSON.stringify([traces.map(({ x, y, z, name, line, ...look }) => [look, line?.width, line?.dash]), settings]);
+
+  const redraw = async (chart, figure, shown, revision) => {
+    const [{ layout }, isNew, config] = [backdrop(figure), !chart.data, JSON.parse(chart.dataset.config)];
+    if (isOtherScene(figures.get(chart)?.layout, layout)) Plotly.react(chart, { data: [], layout: {}, config });
+    figures.set(chart, figure);
+    const save = { name: "Download plot as a PNG", icon: Plotly.Icons.camera, click: savePicture };
+    if (!layout.scene) config.modeBarButtons = [[save]];
+    const data = structuredClone(shown); // plotly writes on them, and drawings are used again.
+    await Plotly.react(chart, { data, layout: { ...structuredClone(layout), uirevision: revision }, config });
+    if (isNew) fitting.observe(chart);
+  };
+
   mpfa.exploreCharts = {
     names: ["path", "front"],
     of: (name) => document.querySelector(`#explore-${name} > .explore-plot`),
@@ -66,19 +102,14 @@ window.mpfa = window.mpfa || {};
 
     // Put `traces` on the stage's figure. The view stays as the visitor left it while `revision` is the same.
     async draw(chart, figure, traces, shade, revision) {
-      const { data, layout } = backdrop(figure);
-      const shown = [...data.filter((trace) => shade || !this.isShading(trace)), ...traces];
-      const [isNew, config] = [!chart.data, JSON.parse(chart.dataset.config)];
-      if (isOtherScene(figures.get(chart)?.layout, layout)) Plotly.react(chart, { data: [], layout: {}, config });
-      figures.set(chart, figure);
-      const save = { name: "Download plot as a PNG", icon: Plotly.Icons.camera, click: savePicture };
-      if (!layout.scene) config.modeBarButtons = [[save]];
-      await Plotly.react(chart, {
-        data: shown.sort((a, b) => isOnTop(a) - isOnTop(b)),
-        layout: { ...structuredClone(layout), uirevision: revision },
-        config,
-      });
-      if (isNew) fitting.observe(chart);
+      const fixed = backdrop(figure).data.filter((trace) => shade || !this.isShading(trace));
+      const shown = [...fixed, ...traces].sort((a, b) => isOnTop(a) - isOnTop(b));
+      const look = lookOf(traces, shade, revision);
+      const isAlike = figures.get(chart) === figure && looks.get(chart) === look;
+      looks.set(chart, look);
+      const indices = traces.map((trace) => shown.indexOf(trace));
+      if (!(isAlike && move(chart, indices, traces))) await redraw(chart, figure, shown, revision);
+      chart.dispatchEvent(new Event("drawn")); // benchmarks/browser.py stops its clock by this.
     },
   };
 }

@@ -1,4 +1,4 @@
-// All that is read from plotly's private fields, which any release of it may change.
+// All use of plotly's private fields, which any release of it may change.
 // Each function gives null where they are not as expected, and its callers then use plotly's public calls.
 
 window.mpfa = window.mpfa || {};
@@ -52,6 +52,18 @@ window.mpfa = window.mpfa || {};
       const view = { camera: scene.getCamera(), aspectratio: scene.glplot.getAspectratio() };
       layout._preGUI = {};
       return view;
+    }),
+
+    // Give these traces of a 3D chart other coordinates, names and lines. The public calls would build all of it again.
+    moveInSpace: orNull((layout, chart, indices, changes) => {
+      const whole = indices.map((index) => chart._fullData.find((trace) => trace.index === index));
+      const drawn = whole.map(({ uid }) => layout.scene._scene.traces[uid]);
+      changes.forEach((change, position) => {
+        const line = change.line && { line: { ...whole[position].line, ...change.line } };
+        drawn[position].update(Object.assign(whole[position], change, line, { _length: change.x.length }));
+        Object.assign(chart.data[indices[position]], change);
+      });
+      return true;
     }),
 
     // Call `listener` after each frame of a 3D chart, which moves on between plotly's events.

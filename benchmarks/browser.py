@@ -22,6 +22,7 @@ SETTLING_MILLISECONDS = 500
 """A new chart is fitted to its box a moment later, and that redraw must not stop the clock."""
 
 # Starts the clock at the next key or click, and stops it one frame after both charts, or both markers, have changed.
+# A second reading, a frame later, includes the painting, which without a graphics card is slow in 3D.
 _ARM = """redraws => {
   performance.clearResourceTimings();
   const input = new Promise((done) => {
@@ -29,17 +30,17 @@ _ARM = """redraws => {
       addEventListener(type, (event) => done(event.timeStamp), { once: true, capture: true });
   });
   const changed = ["path", "front"].map((name) => new Promise((done) => {
-    if (redraws) document.querySelector(`#explore-${name} .js-plotly-plot`).once("plotly_afterplot", done);
+    if (redraws) document.querySelector(`#explore-${name} .js-plotly-plot`).addEventListener("drawn", done);
     else new MutationObserver(done).observe(document.getElementById(`explore-${name}-marker`), { attributes: true });
   }));
   window.elapsed = Promise.all([input, ...changed]).then(async ([started]) => {
-    await new Promise(requestAnimationFrame);
-    return performance.now() - started;
+    const frame = () => new Promise(requestAnimationFrame).then(() => performance.now() - started);
+    return [await frame(), await frame()];
   });
 }"""
 _COUNT_REDRAWS = """() => {
   window.redraws = 0;
-  document.querySelector("#explore-front .js-plotly-plot").on("plotly_afterplot", () => window.redraws++);
+  document.querySelector("#explore-front .js-plotly-plot").addEventListener("drawn", () => window.redraws++);
 }"""
 _TRANSFERRED = "() => performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"
 _REQUESTS = """() => performance.getEntriesByType("resource")
@@ -49,6 +50,7 @@ _REQUESTS = """() => performance.getEntriesByType("resource")
 @dataclass(frozen=True)
 class Measurement:
     milliseconds: float
+    painted_milliseconds: float
     server_milliseconds: float
     kilobytes: float
     compressed_kilobytes: float
@@ -62,7 +64,7 @@ def measure(page: Page, action: Callable[[], None], redraws: bool = True) -> Mea
     page.wait_for_timeout(300)  # A request that comes late counts too.
     requests = page.evaluate(_REQUESTS)
     server, size, compressed = (sum(request[column] for request in requests) for column in range(3))
-    return Measurement(elapsed, server, size / 1000, compressed / 1000, len(requests))
+    return Measurement(*elapsed, server, size / 1000, compressed / 1000, len(requests))
 
 
 def visit(page: Page, address: str) -> None:
@@ -127,11 +129,11 @@ def main() -> None:
     print(
         f"Medians over {', '.join(PROBLEMS)}; sizes and requests are the largest. Server time is to the first byte.\n"
     )
-    print("| Input | To redrawn charts (ms) | Server (ms) | Response (kB) | Compressed (kB) | Requests |")
-    print("|---|---|---|---|---|---|")
+    print("| Input | Redrawn (ms) | Painted (ms) | Server (ms) | Response (kB) | Compressed (kB) | Requests |")
+    print("|---|---|---|---|---|---|---|")
     for name, measurements in rows.items():
         columns = list(zip(*map(astuple, measurements), strict=True))
-        cells = [*map(statistics.median, columns[:2]), *map(max, columns[2:])]
+        cells = [*map(statistics.median, columns[:3]), *map(max, columns[3:])]
         print(f"| {name} | {' | '.join(f'{cell:.0f}' for cell in cells)} |")
     print(f"\nDuring a drag of N the curve is redrawn {statistics.median(drags):.1f} times a second.")
     print(f"The first visit to Explore transfers {first_visit / 1e6:.2f} MB.")

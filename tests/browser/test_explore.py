@@ -7,78 +7,28 @@ import pytest
 from playwright.sync_api import expect
 
 import mpfa
-
-CHARTS = ("path", "front")
-PLOT = "document.querySelector('#explore-{} .js-plotly-plot')"
-SCENE = f"{PLOT.format('path')}._fullLayout.scene._scene"
-CAMERA = f"({{...{SCENE}.getCamera().eye, zoom: {SCENE}.glplot.getAspectratio().x}})"
+from tests.browser.explore_steps import (
+    CAMERA,
+    CHARTS,
+    PLOT,
+    SCENE,
+    anchors_drawn,
+    choose_problem,
+    drag,
+    frames,
+    marker,
+    numbers,
+    position,
+    readout,
+    scrubber,
+    type_formula,
+    visit,
+)
 
 
 def curved(x1, x2, x3):
     twist = 2 * x1 * x2 * x3
     return -4 * x1 + 2 * x2**2 + x3**2 / 2 + twist, 4 * x1 + 2 * (x2 - 0.7) ** 2 + (x3 + 0.6) ** 2 / 2 - twist
-
-
-def visit(page, query=""):
-    page.goto(f"/{query}")
-    wait_for_charts(page)
-
-
-def wait_for_charts(page):
-    for chart in CHARTS:
-        expect(page.locator(f"#explore-{chart}-marker")).to_be_visible()
-    expect(page.locator("#explore-latex-f2 math").first).to_be_visible()
-
-
-def frames(page):
-    page.evaluate("async () => { for (let i = 0; i < 5; i++) await new Promise(requestAnimationFrame); }")
-
-
-def marker(page, chart):
-    frames(page)
-    box = page.locator(f"#explore-{chart}-marker").bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-
-
-def numbers(text):
-    return [float(number) for number in re.findall(r"-?\d+\.?\d*", text.replace("−", "-"))]
-
-
-def readout(page, name):
-    return numbers(page.locator(f"#explore-value-{name}").inner_text())
-
-
-def scrubber(page):
-    return page.get_by_role("slider", name="Position along the front")
-
-
-def position(page):
-    return float(scrubber(page).get_attribute("aria-valuenow"))
-
-
-def anchors_drawn(page, count):
-    for chart in CHARTS:
-        trace = f"{PLOT.format(chart)}._fullData.find(trace => trace.name === 'Anchors')"
-        page.wait_for_function(f"() => {trace}?.x.length === {count}")
-
-
-def choose_problem(page, title):
-    page.get_by_role("textbox", name="Problem").click()
-    page.get_by_role("option", name=title).first.click()
-
-
-def type_formula(page, name, text):
-    page.locator(f"#explore-{name}").fill(text)
-    page.locator(f"#explore-{name}").press("Enter")
-
-
-def drag(page, start, shift):
-    page.mouse.move(*start)
-    page.mouse.down()
-    for share in (0.25, 0.5, 0.75, 1):
-        page.mouse.move(start[0] + share * shift[0], start[1] + share * shift[1])
-        frames(page)
-    page.mouse.up()
 
 
 def test_opens_on_a_result(page):
@@ -153,9 +103,9 @@ def test_camera_stays_put_and_the_sphere_is_not_sent_again(page):
     page.wait_for_timeout(500)
     turned = page.evaluate(CAMERA)
     assert turned["zoom"] != pytest.approx(start["zoom"], abs=0.05)
-    assert turned["x"] != pytest.approx(start["x"], abs=0.1)
+    assert math.dist(*([eye[axis] for axis in "xyz"] for eye in (start, turned))) > 0.3
 
-    with page.expect_response("**/_dash-update-component*") as response:
+    with page.expect_response("**/_explore-drawing") as response:
         page.get_by_role("slider", name="Anchors").press("End")
     anchors_drawn(page, 200)
     assert len(response.value.body()) < 200_000
@@ -171,35 +121,6 @@ def test_camera_stays_put_and_the_sphere_is_not_sent_again(page):
     page.get_by_role("button", name="Reset the views").click()
     page.wait_for_function(f"x => Math.abs({CAMERA}.x - x) < 0.01", arg=start["x"])
     assert page.evaluate(CAMERA) == pytest.approx(start, abs=0.01)
-
-
-def test_the_curve_follows_a_drag_of_n_and_ends_on_the_last_value(page):
-    visit(page, "?v=1&problem=problem2")
-    slider = page.get_by_role("slider", name="Anchors")
-    box = slider.bounding_box()
-    page.mouse.move(box["x"] + 8, box["y"] + 8)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 120, box["y"] + 8, steps=25)
-    anchors_drawn(page, int(slider.get_attribute("aria-valuenow")))
-    page.mouse.move(box["x"] + 60, box["y"] + 8, steps=10)
-    page.mouse.up()
-    frames(page)
-    anchors_drawn(page, int(slider.get_attribute("aria-valuenow")))
-
-
-def test_a_drawing_that_was_seen_returns_without_waiting_for_the_server(page):
-    visit(page, "?v=1&problem=problem2")
-    error, slider = page.locator("#explore-error").inner_text(), page.get_by_role("slider", name="Anchors")
-    slider.press("ArrowRight")
-    anchors_drawn(page, 11)
-    held = []
-    page.route("**/_dash-update-component*", lambda route: held.append(route))
-    with page.expect_request("**/_dash-update-component*"):
-        slider.press("ArrowLeft")
-    anchors_drawn(page, 10)
-    expect(page.locator("#explore-error")).to_have_text(error)
-    expect(page).to_have_url(re.compile(r"problem=problem2$"))
-    page.unroute_all(behavior="ignoreErrors")
 
 
 def test_the_first_visit_is_light(page):
@@ -230,7 +151,7 @@ def test_marker_and_camera_work_without_plotly_s_private_fields(page):
     drag(page, (box["x"] + 30, box["y"] + 60), (70, 30))
     page.wait_for_timeout(500)
     turned = page.evaluate(CAMERA)
-    assert turned["x"] != pytest.approx(start["x"], abs=0.1)
+    assert math.dist(*([eye[axis] for axis in "xyz"] for eye in (start, turned))) > 0.3
     page.get_by_role("slider", name="Anchors").press("ArrowRight")
     anchors_drawn(page, 11)
     page.locator("#explore-front .scatterlayer .trace .point").first.click(force=True)

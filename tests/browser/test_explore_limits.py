@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_explore import PLOT, choose_problem, readout, scrubber, type_formula, visit
+from tests.browser.explore_steps import PLOT, choose_problem, readout, scrubber, type_formula, visit
 
 
 def choose(page, control, title):

@@ -26,6 +26,12 @@ def test_each_part_is_sent_only_when_it_changes():
     assert {"stage", "facts", "first_formula"} <= sent(problem="problem3")
 
 
+def test_a_drawing_alone_tells_whether_other_parts_change_with_it():
+    shown = explore.answer({"problem": "problem2"}, None)["shown"]
+    assert explore.drawing_alone({"problem": "problem2", "n": 11})["parts"] == shown
+    assert explore.drawing_alone({"problem": "problem2", "compare": True})["parts"] != shown
+
+
 @pytest.mark.parametrize("name", PROBLEMS)
 def test_every_formula_is_set_without_leftover_latex(name):
     problem = explore.Subject(name).problem()
