@@ -10,6 +10,7 @@ NAMES = [
     "schemes",
     "random_fronts",
     "multimodal",
+    "large_multimodal",
     "certificates",
     "constrained_textbook",
     "constrained_random",

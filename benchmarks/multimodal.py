@@ -170,12 +170,13 @@ def behind(front: mpfa.Front, witnesses: Array) -> float:
     return float(leads(samples / ranges, witnesses / ranges).max())
 
 
-def main(count: int = 100, first_seed: int = 1000) -> None:
-    tallies: dict[str, Counter[str]] = {family: Counter() for family in [*FAMILIES, "All"]}
+def tabulate(cases: dict[int, Case]) -> None:
+    """Trace each, and print how many are right, by family. The keys are the seeds."""
+    families = [each.family for each in cases.values()]
+    tallies: dict[str, Counter[str]] = {family: Counter() for family in [*families, "All"]}
     seconds: dict[str, list[float]] = {family: [] for family in tallies}
     misses = []
-    for seed in range(first_seed, first_seed + count):
-        each = case(seed)
+    for seed, each in cases.items():
         problem, started = each.problem(), time.process_time()
         front = mpfa.trace(problem)
         spent = time.process_time() - started
@@ -194,6 +195,10 @@ def main(count: int = 100, first_seed: int = 1000) -> None:
             counts = (tally[key] for key in ("silent right", "warned right", "warned behind", "silent behind"))
             print(f"| {family}", len(times), *counts, f"{np.median(times):.1f} s", f"{max(times):.1f} s |", sep=" | ")
     print(*misses, sep="\n")
+
+
+def main(count: int = 100, first_seed: int = 1000) -> None:
+    tabulate({seed: case(seed) for seed in range(first_seed, first_seed + count)})
 
 
 if __name__ == "__main__":
