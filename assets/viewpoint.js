@@ -36,9 +36,10 @@
     layout && !layout.scene && matchMedia("(pointer: coarse)").matches ? { dragmode: false, ...layout } : layout;
 
   // plotly draws a scene at twice the screen's resolution. Without a graphics card, that halves the frame rate.
+  // Flat charts get the same setting: plotly never finishes two redraws in a row whose settings differ.
   let hasGraphicsCard;
-  const withResolution = ({ layout, config }) => {
-    if (!layout?.scene || !config) return config;
+  const withResolution = (config) => {
+    if (!config) return config;
     hasGraphicsCard ??= !isDrawnInSoftware();
     return hasGraphicsCard ? config : { ...config, plotGlPixelRatio: Math.min(Math.max(devicePixelRatio, 1), 2) };
   };
@@ -53,10 +54,10 @@
   const adapt = (plotly) => {
     const react = plotly.react;
     plotly.react = (chart, first, layout, config) => {
-      const figure = Array.isArray(first) ? { data: first, layout, config } : first;
+      const given = Array.isArray(first) ? { data: first, layout, config } : first;
+      const figure = { ...given, config: withResolution(given.config) };
       if (isOtherKind(chart, figure.layout)) react(chart, { ...figure, data: [], layout: {} });
-      const adapted = { layout: withScrolling(withLiveView(chart, figure.layout)), config: withResolution(figure) };
-      const drawn = react(chart, { ...figure, ...adapted });
+      const drawn = react(chart, { ...figure, layout: withScrolling(withLiveView(chart, figure.layout)) });
       listen(chart);
       return drawn;
     };
