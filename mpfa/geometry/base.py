@@ -37,6 +37,10 @@ class Space(ABC):
         behind = self.log(point, self.exp(other, -step * tangent_vector))
         return (ahead - behind) / (2 * step)
 
+    def carried(self, point: Array, other: Array, tangent_vector: Array) -> Array:
+        """A vector at `point`, for comparison with those at a nearby `other`. A constant metric needs no change."""
+        return tangent_vector
+
     def inner(self, point: Array, left: Array, right: Array) -> Array:
         return np.vecdot(left, right)
 

@@ -27,6 +27,10 @@ class Extended(Space):
         lifted = self.geometry.dlog(point[..., :-1], other[..., :-1], tangent_vector[..., :-1])
         return join(lifted, tangent_vector[..., -1])
 
+    def carried(self, point: Array, other: Array, tangent_vector: Array) -> Array:
+        moved = self.geometry.carried(point[..., :-1], other[..., :-1], tangent_vector[..., :-1])
+        return join(moved, tangent_vector[..., -1])
+
     def inner(self, point: Array, left: Array, right: Array) -> Array:
         return self.geometry.inner(point[..., :-1], left[..., :-1], right[..., :-1]) + left[..., -1] * right[..., -1]
 

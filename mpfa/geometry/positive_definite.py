@@ -50,6 +50,12 @@ class PositiveDefinite(Geometry):
     def log(self, point: Array, other: Array) -> Array:
         return self._through(np.log, point, other)
 
+    def carried(self, point: Array, other: Array, tangent_vector: Array) -> Array:
+        """Parallel transport from X to Y: E V E', with E = X^1/2 (X^-1/2 Y X^-1/2)^1/2 X^-1/2."""
+        root, inverse = self._roots(point)
+        mover = root @ _apply(np.sqrt, inverse @ self.unflatten(other) @ inverse) @ inverse
+        return self.flatten(mover @ self.unflatten(tangent_vector) @ adjoint(mover))
+
     def isometry(self, point: Array) -> Isometry:
         root, inverse = self._roots(point)
         return Isometry(lambda vector: self._between(inverse, vector), lambda row: self._between(root, row))

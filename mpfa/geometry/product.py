@@ -45,6 +45,9 @@ class Product(Geometry):
     def dlog(self, point: Array, other: Array, tangent_vector: Array) -> Array:
         return self._joined("dlog", point, other, tangent_vector)
 
+    def carried(self, point: Array, other: Array, tangent_vector: Array) -> Array:
+        return self._joined("carried", point, other, tangent_vector)
+
     def project(self, point: Array, vector: Array) -> Array:
         return self._joined("project", point, vector)
 

@@ -38,7 +38,8 @@ class Step:
         The chord turns half as far as the tangent. Taking both catches a step that lands on a parallel strand.
         """
         inner, end = self.corrector.space.inner, self.end
-        by_tangent = inner(end.states, self.start.tangents, end.tangents)[0]
+        carried = self.corrector.space.carried(self.start.states, end.states, self.start.tangents)
+        by_tangent = inner(end.states, carried, end.tangents)[0]
         by_chord = -inner(end.states, self._back, end.tangents)[0] / self._chord
         return max(_angle(by_tangent), 2 * _angle(by_chord))
 
