@@ -1,5 +1,6 @@
 """A whole branch: followed both ways from a seed, then refined."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from operator import attrgetter
@@ -76,24 +77,33 @@ def _smooth_path(corrector: Corrector, nodes: list[Node]) -> Path | None:
     return path if distinct.all() else Path.by_arclength(path.space, states[distinct], tangents[distinct])
 
 
-def _refined_pieces(corrector: Corrector, nodes: list[Node]) -> tuple[list[Path], bool]:
-    pieces, is_whole = [], True
-    for model, run in groupby(nodes, attrgetter("model")):
-        if path := _smooth_path(corrector, list(run)):
-            path, is_piece_whole = refine(corrector.on(model), path)
-            pieces.append(replace(path, models=(model,)))
-            is_whole &= is_piece_whole
-    return pieces, is_whole
+def _smooth_pieces(corrector: Corrector, nodes: list[Node]) -> list[Path]:
+    runs = ((model, _smooth_path(corrector, list(run))) for model, run in groupby(nodes, attrgetter("model")))
+    return [replace(path, models=(model,)) for model, path in runs if path]
+
+
+def _is_far_behind(problem: Problem, pieces: list[Path], observer: Observer) -> bool:
+    """Judged at the nodes and halfway between them. Being stationary, a rough point has all but exact objectives."""
+    if math.isinf(lag := problem.budget.refined_lag):
+        return False
+    path = Path.chain(pieces)
+    if observer.lag(problem.values(path.states[:1, :-1]))[0] < lag:
+        return False
+    return bool(observer.lag(path.tabulated(problem, 2).rows.objectives).min() > lag)
 
 
 def trace_branch(problem: Problem, corrector: Corrector, start: Corrected, observer: Observer) -> Branch | None:
     """The branch of `problem` through `start`, which `corrector` solved. None if no step could be taken from it."""
     for pace in _PACES:
         nodes, ends = _both_ways(corrector, start, observer, pace)
-        pieces, is_whole = _refined_pieces(corrector, nodes)
+        pieces = _smooth_pieces(corrector, nodes)
         if not pieces:
             return None
-        if is_whole:
+        if _is_far_behind(problem, pieces, observer):
+            break
+        refined = [refine(corrector.on(piece.models[0]), piece) for piece in pieces]
+        pieces = [replace(path, models=piece.models) for piece, (path, _) in zip(pieces, refined, strict=True)]
+        if all(is_whole for _, is_whole in refined):
             break
     path = Path.chain(pieces)
     return Branch(path.tabulated(problem, max(_TABLE_PARTS, _TABLE_ROWS // len(path.parameters))), ends)

@@ -29,6 +29,9 @@ class Observer(Protocol):
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         """What else ends the smooth piece from `start`, beside the weight limits and a closed loop."""
 
+    def lag(self, values: Array) -> Array:
+        """How far behind the known front each pair of objective values is."""
+
     def stepped(self) -> None:
         """Called after each step that stands."""
 

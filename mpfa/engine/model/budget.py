@@ -24,6 +24,8 @@ class Budget:
     """A seed this far behind the front still starts a branch, since that may come forward elsewhere."""
     branch_lag: float = math.inf
     """A branch that falls this far behind the front is left."""
+    refined_lag: float = math.inf
+    """A branch that is this far behind the front all along is only drawn, and is not refined."""
     refinements: int = 7
     """The most times that a branch's intervals are halved. Each divides the cubic's error by 16."""
     placements: int = 3

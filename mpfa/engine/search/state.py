@@ -64,6 +64,9 @@ class Search:
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         return [event for make in self._event_makers for event in make(self, corrector, start)]
 
+    def lag(self, values: Array) -> Array:
+        return self.envelope.lag(values)
+
     def report(self, text: str) -> None:
         self.progress(_FIRST_SHARE + _STEPS_SHARE * self.steps / (self.steps + _HALFWAY_STEPS), text)
 

@@ -16,9 +16,9 @@ from mpfa.geometry import Geometry
 from mpfa.geometry.base import IDENTITY
 from mpfa.numerics import workspace
 
-MATRIX_FREE_BUDGET = replace(POINTWISE_BUDGET, cloud=100, refinements=1, placements=1)
-"""Among so many variables all random points are about as bad. One halving shows whether a step has leapt, and more
-would be spent on dominated branches too. A second placement of the anchors would cost a third more in all."""
+MATRIX_FREE_BUDGET = replace(POINTWISE_BUDGET, cloud=100, refined_lag=1e-3, refinements=1, placements=1)
+"""Among so many variables all random points are about as bad. One halving shows whether a step has leapt, and the
+anchors do the rest. A second placement of the anchors would cost a third more in all."""
 MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, step=0.03, newton=1e-5)
 """A last Newton step this long is solved to a thousandth, and leaves an error of 1e-8."""
 
@@ -130,7 +130,9 @@ class MatrixFree:
             floor,
             downward,
         )
-        self._recycled.learn(hessian, np.array([hessian.isometry.vectors(step), hessian.point]), products)
+        # Once there is a curve, descents from afar would push out what its anchors will need.
+        if self._recycled.softest is None:
+            self._recycled.learn(hessian, np.array([hessian.isometry.vectors(step), hessian.point]), products)
         return step
 
     def solve_definite(self, weights: Array, rank_one: Array, floor: Array, right: Array) -> Array:

@@ -66,6 +66,9 @@ class _OnFaces:
         steep = ReachesSteepBound(corrector, face)
         return [*events, steep] if steep.slots.size else events
 
+    def lag(self, values: Array) -> Array:
+        return self.search.lag(values)
+
     def stepped(self) -> None:
         self.search.stepped()
 
