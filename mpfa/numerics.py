@@ -31,11 +31,13 @@ def workspace() -> dict[Any, Any]:
 def in_workspace(key: str, value: Any) -> Iterator[None]:
     """Tell the solvers something, for the length of a block."""
     room = workspace()
+    before = {key: room[key]} if key in room else {}
     room[key] = value
     try:
         yield
     finally:
-        room.pop(key, None)
+        del room[key]
+        room.update(before)
 
 
 def numerical_work(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -1,5 +1,6 @@
 """Anchors for the arclength method, placed so that every interval has about the same error."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.continuation.arclength import arc_lengths, mend_ends
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
+from mpfa.engine.model.demand import demand, demanding
 from mpfa.engine.search.survey import Survey
 from mpfa.engine.settings import DEFAULT_ANCHORS
 from mpfa.interpolation import SCHEMES, Hermite
@@ -24,6 +26,8 @@ _EVEN_ENOUGH = 1.25
 """Anchors are not placed again once the worst error is within this factor of what equal errors would be."""
 _SAME_DIRECTION = 0.9
 """The cosine of 0.45 radians. A solved tangent that is further from the surveyed one is that of another branch."""
+_CHECK_SLACK = 1e-2
+"""A check's tangent only says which way is across the curve."""
 _SAME_LENGTH = 1e-4
 """The share by which a surveyed length can be wrong."""
 _NEARLY_OPPOSITE = 0.97
@@ -60,17 +64,29 @@ def _least_intervals(part: _Part) -> int:
     return 2 if geometry.dist(start, end) > _NEARLY_OPPOSITE * geometry.injectivity_radius else 1
 
 
-def _exact_states(corrector: Corrector, part: _Part, distances: Array, tolerance: float) -> tuple[Array, Array]:
-    """The states and unit tangents at these distances from the part's start."""
+def _in_turn(corrector: Corrector, rows: Array, cuts: int) -> Iterator[tuple[Array, float]]:
+    """Batches of rows, each with its tangents' slack. Where a tangent costs as much as its point, checks go apart."""
+    kinds = [(rows, demand().tangent_slack)]
+    if corrector.problem.is_matrix_free:
+        is_check = rows % cuts > 0
+        is_check[:2] = is_check[-2:] = False  # `mend_ends` reads their tangents.
+        kinds = [(rows[~is_check], demand().tangent_slack), (rows[is_check][::-1], _CHECK_SLACK)]
+    for chosen, slack in kinds:
+        for batch in batches(len(chosen), corrector.problem.geometry.size + 1):
+            yield chosen[batch], slack
+
+
+def _exact_states(corrector: Corrector, part: _Part, distances: Array, cuts: int, tolerance: float) -> tuple[Array, Array]:
+    """The states and unit tangents at these distances from the part's start. Every `cuts`th is an anchor."""
     space, piece, sign = corrector.space, part.piece, np.sign(part.end - part.start)
     places = part.start + sign * distances
     places[-1] = part.end
     states, tangents = piece.at(places, settled=False), sign * piece.directions_at(places)
     # A piece's own ends are exact already, and sit on their events, from which a correction would move them.
     inner = np.flatnonzero((places > piece.parameters[0]) & (places < piece.parameters[-1]))
-    for batch in batches(len(inner), states.shape[1]):
-        rows = inner[batch]
-        found = corrector.correct(states[rows], tangents[rows], tolerance)
+    for rows, slack in _in_turn(corrector, inner, cuts):
+        with demanding(tangent_slack=slack):
+            found = corrector.correct(states[rows], tangents[rows], tolerance)
         # At a bifurcation Newton's method may turn onto the other branch. The surveyed state stands there.
         sound = found.converged & (space.inner(found.states, found.tangents, tangents[rows]) > _SAME_DIRECTION)
         states[rows[sound]], tangents[rows[sound]] = found.states[sound], found.tangents[sound]
@@ -82,7 +98,7 @@ def _exact_states(corrector: Corrector, part: _Part, distances: Array, tolerance
 def _solve(corrector: Corrector, part: _Part, edges: Array, cuts: int, tolerance: float) -> Segment:
     """Exact anchors at `edges` along the part, with checks that cut each interval into `cuts`."""
     space, model = part.piece.space, part.piece.model(corrector.problem)
-    states, tangents = _exact_states(corrector.on(model), part, subdivide(edges, cuts), tolerance)
+    states, tangents = _exact_states(corrector.on(model), part, subdivide(edges, cuts), cuts, tolerance)
     anchors, velocities = states[::cuts], tangents[::cuts]
     # The local formula is the more exact while an interval is nearly straight, and wrong once it winds.
     surveyed, local = np.diff(edges), arc_lengths(space, anchors, velocities)

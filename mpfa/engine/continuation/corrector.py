@@ -7,6 +7,7 @@ import numpy as np
 
 from mpfa.arrays import ROUNDING, Array, batches
 from mpfa.engine.model.cost import Tally
+from mpfa.engine.model.demand import demanding
 from mpfa.engine.model.linearization import Linearization
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.reduced import Reduced
@@ -119,7 +120,8 @@ class Corrector:
             for _ in range(iterations):
                 local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
                 self.tally.evaluations += len(active)
-                vectors, lengths, result.orientations[active] = self._newton(local, angles, sides)
+                with demanding(last_step=enough):
+                    vectors, lengths, result.orientations[active] = self._newton(local, angles, sides)
                 going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
                 if not going.all():
                     vectors[~going, 0], vectors[~going, 1] = 0, sides[~going]

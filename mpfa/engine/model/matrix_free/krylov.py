@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mpfa.arrays import TINY, Array
+from mpfa.engine.model.demand import Demand
 from mpfa.engine.model.matrix_free.hessian import Hessian
 from mpfa.engine.model.matrix_free.recycling import Preconditioner, orthogonalized
 
@@ -24,8 +25,6 @@ _STEP_SHARES = (3e-3, 0.1)
 """A Newton step leaves an error near its own square, so that is the error allowed it, within these shares of it."""
 _STEP_FLOOR = 1e-12
 """No step is solved more closely than points can be told apart."""
-_STEP_SLACK = 1e-3
-"""Of a tangent's slack. An error in a point moves an interpolant about a hundred times as far as one in its tangent."""
 _TANGENT_PER_STEP, _TANGENT_ERRORS = 2.0, (1e-10, 2e-2)
 """The tangent is that of a point which is a step away from the curve, and need be no better than that makes it."""
 _GAIN_FADING = 0.6
@@ -124,22 +123,21 @@ class Bordered:
             self._add_image(self._directions.rows[-1], 0.0, self._products.rows[-1])
         return is_new
 
-    def _allowed_errors(self, slack: float) -> list[float]:
+    def _allowed_errors(self, needed: Demand) -> list[float]:
         """The last solution is a tangent. One before it is Newton's step, whose length says how exact both must be."""
         *steps, tangent = map(_length, self.solutions)
-        of_steps = [max(_clipped(step, _STEP_SHARES) * step, _STEP_FLOOR, _STEP_SLACK * slack) for step in steps]
-        return [
-            *of_steps,
-            tangent * _clipped(_TANGENT_PER_STEP * max(steps, default=0), _TANGENT_ERRORS) + slack + TINY,
-        ]
+        of_steps = [max(_clipped(step, _STEP_SHARES) * step, _STEP_FLOOR, needed.step_slack) for step in steps]
+        step = max(steps, default=0)
+        of_tangent = tangent * _clipped(_TANGENT_PER_STEP * step, _TANGENT_ERRORS) + needed.tangent_slack + TINY
+        return [*of_steps, math.inf if step > needed.last_step else of_tangent]
 
-    def solve(self, precondition: Preconditioner, slack: float) -> bool:
-        """Expand until the solutions are exact enough, or the tangent is within `slack`. False if they are useless."""
+    def solve(self, precondition: Preconditioner, needed: Demand) -> bool:
+        """Expand until the solutions are exact enough. False if they are useless."""
         before = [math.inf] * len(self._residuals)
         while True:
             lengths = list(map(_length, self._residuals))
             excesses = [
-                self._gain * each / most for each, most in zip(lengths, self._allowed_errors(slack), strict=True)
+                self._gain * each / most for each, most in zip(lengths, self._allowed_errors(needed), strict=True)
             ]
             worst = next((index for index, excess in enumerate(excesses) if excess > 1), None)
             if worst is None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES
+from mpfa.engine.model.demand import demand
 from mpfa.engine.model.dense import DOUBTFUL_SIGN
 from mpfa.engine.model.matrix_free.hessian import Hessian
 from mpfa.engine.model.matrix_free.krylov import Bordered, truncated_cg
@@ -24,8 +25,6 @@ MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, step=0.03, newton=1e-5)
 
 AFTER_SOLVE = "after a solve"
 """The key, in the workspace, of a function that is called after each solve. One batch can take minutes."""
-TANGENT_SLACK = "tangent slack"
-"""The key, in the workspace, of an error that tangents may have however close to the curve they are taken."""
 
 _DENSE_DIMENSIONS = 20
 """A dense Hessian takes a product for each dimension. Up to here that costs no more than Krylov solves' bookkeeping."""
@@ -61,7 +60,6 @@ class MatrixFree:
             objectives[0], Recycled(geometry.size)
         )
         self._after_solve = shared.get(AFTER_SOLVE, lambda: None)
-        self._slack = shared.get(TANGENT_SLACK, 0.0)
         self._negative = np.zeros(len(points))
 
     def _expand(self, point: Array) -> list[Expansion]:
@@ -106,14 +104,15 @@ class MatrixFree:
     def solve_bordered(self, weights: Array, column: Array, row: Array, right: Array) -> tuple[Array, Array]:
         """The last right side gives a tangent. One before it gives Newton's step, by which both tolerances are set."""
         solutions, signs = np.full(right.shape, np.nan), np.zeros(len(right))
+        needed = demand()
         for index in np.flatnonzero(np.isfinite(column).all(axis=1) & np.isfinite(row).all(axis=1)).tolist():
             hessian = self._hessian(index, weights[index])
             precondition = self._recycled.inverse(hessian).solve
             system = Bordered(hessian, column[index], row[index], right[index])
-            if system.solve(precondition, self._slack):
+            if system.solve(precondition, needed):
                 products = system.products
                 # A lone point is a step along a curve.
-                if len(right) == 1:
+                if len(right) == 1 and np.linalg.norm(system.solutions[:-1]) <= needed.last_step:
                     self._negative[index] = self._watch_softest(system, hessian, precondition)
                 solutions[index], signs[index] = system.solutions.T, system.orientation()
                 self._recycled.learn(hessian, hessian.isometry.vectors(system.solutions[:, :-1]), products)
