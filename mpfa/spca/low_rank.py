@@ -6,7 +6,23 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.geometry.base import dot
-from mpfa.spca.bordered import Eliminating, System
+from mpfa.spca.bordered import SINGLE_PRECISION_CELLS, Direct, Eliminating, System
+from mpfa.spca.refining import Refining
+
+_NEARLY_SQUARE = 1.5
+"""With at most this many variables to a row of A, eliminating them costs more than factoring the whole system."""
+_COSTLY_GRAM = 5e7
+"""Multiplications. A larger A D^-1 A' costs more than refining a solution from an earlier one."""
+
+
+def solver_for(factor: Array) -> Eliminating:
+    """The cheapest for data of this shape."""
+    rank, count = factor.shape
+    if factor.size <= SINGLE_PRECISION_CELLS:
+        return Eliminating(factor)
+    if count <= _NEARLY_SQUARE * rank:
+        return Direct(factor)
+    return (Refining if rank**2 * count > _COSTLY_GRAM else Eliminating)(factor)
 
 
 def _off_zero(diagonal: Array) -> Array:

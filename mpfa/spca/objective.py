@@ -19,8 +19,8 @@ from mpfa.engine.search.events import Rejoins, TurnsBack
 from mpfa.engine.search.plan import Plan, plan_for
 from mpfa.engine.search.state import Search
 from mpfa.errors import InputError
-from mpfa.spca.bordered import Eliminating, solver_for
-from mpfa.spca.low_rank import LowRank
+from mpfa.spca.bordered import Eliminating
+from mpfa.spca.low_rank import LowRank, solver_for
 
 ALPHA_RANGE = (1.0, 10_000.0)
 
@@ -35,7 +35,7 @@ _BUDGET = Budget(
 """Random points are useless among so many variables, and every solve costs products with the data."""
 _TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
 """Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
-_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03)
+_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03, newton=1e-5)
 """For large data, where the quarter of the solves that this saves is seconds."""
 _LEAST_LEAD = 1e-5
 """A tenth of a tie. A branch that leads the known front by less has rejoined it."""
@@ -114,9 +114,9 @@ class SparseProblem(Problem):
     def linearize(self, points: Array) -> Linearization:
         if not self.is_large:
             return super().linearize(points)
-        scores = points @ self.factor.T
+        scores, covariances = self._solver.covariances(points)
         norms, norm_gradient, diagonals = self._norm.expansion(points)
-        gradients = np.stack([-2 * scores @ self.factor, norm_gradient], axis=1)
+        gradients = np.stack([-2 * covariances, norm_gradient], axis=1)
         radial = np.vecdot(gradients, points[:, None])
         gradients -= radial[:, :, None] * points[:, None]
         values = np.column_stack([-np.vecdot(scores, scores), norms])

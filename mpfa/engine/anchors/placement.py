@@ -76,7 +76,9 @@ def _in_turn(corrector: Corrector, rows: Array, cuts: int) -> Iterator[tuple[Arr
             yield chosen[batch], slack
 
 
-def _exact_states(corrector: Corrector, part: _Part, distances: Array, cuts: int, tolerance: float) -> tuple[Array, Array]:
+def _exact_states(
+    corrector: Corrector, part: _Part, distances: Array, cuts: int, tolerance: float
+) -> tuple[Array, Array]:
     """The states and unit tangents at these distances from the part's start. Every `cuts`th is an anchor."""
     space, piece, sign = corrector.space, part.piece, np.sign(part.end - part.start)
     places = part.start + sign * distances

@@ -49,6 +49,10 @@ class StepController:
         self.size /= 2
         self.failures += 1
 
+    def take_back(self, step: Step) -> None:
+        """Try a step that stood again, shorter."""
+        self.size, self.failures = step.size / 2, 1
+
     def accept(self, step: Step) -> None:
         factor = _TARGET_TURN / (step.turn / self.pace + _NEVER_ZERO_TURN)
         self.size *= min(max(factor, _MIN_FACTOR), _MAX_FACTOR)

@@ -118,9 +118,9 @@ class Corrector:
             current, sides = states[batch], directions[batch]
             enough = tolerance + ROUNDING * np.abs(current).max()
             for _ in range(iterations):
-                local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
                 self.tally.evaluations += len(active)
                 with demanding(last_step=enough):
+                    local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
                     vectors, lengths, result.orientations[active] = self._newton(local, angles, sides)
                 going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
                 if not going.all():

@@ -19,6 +19,8 @@ _FURTHEST_CORRECTION = 1 / 3
 """A share of the step. A longer Newton step is heading for another part of the curve."""
 _FAILURES_BEFORE_POLISH = 2
 """Steps are solved loosely. After this many failures the fault may lie with the state that they start from."""
+_MOST_STEPS_BACK = 3
+"""In one piece. At a true singularity no node can be polished, and stepping back from it would never end."""
 _SLIVER = 1 / 100
 """A share of the step. A landing this close to the last node replaces it, since so short an interval is all noise."""
 
@@ -60,11 +62,17 @@ def _follow_piece(
     """Take steps until an event, or until `tries` runs out."""
     model, controller = corrector.problem, StepController(corrector.problem, pace)
     nodes, last, previous = [Node(start.states, start.tangents, model)], start, None
+    steps_back = 0
     for _ in tries:
         if controller.failures == _FAILURES_BEFORE_POLISH and len(nodes) > 1:
             polished = corrector.correct(last.states, last.tangents, model.tolerances.newton, radius=controller.size)
             if polished.converged[0]:
                 nodes[-1], last, previous = Node(polished.states, polished.tangents, model), polished, None
+            elif previous is not None and steps_back < _MOST_STEPS_BACK:
+                # A short Newton step can occur by chance, beside a sharp bend. That node was never on the curve.
+                nodes.pop()
+                controller.take_back(previous)
+                last, previous, steps_back = previous.start, None, steps_back + 1
         size = controller.propose(last, min(event.longest_step(last) for event in events))
         if size is None:
             return nodes, Stop.STALLED

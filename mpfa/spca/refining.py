@@ -1,0 +1,166 @@
+"""The bordered system of `bordered.py` for wide data, whose cost is in reading A from memory."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from mpfa.arrays import TINY, Array
+from mpfa.engine.model.demand import demand
+from mpfa.numerics import workspace
+from mpfa.spca.bordered import Eliminating, Solved, System, reduced_factors
+
+_BLOCK_CELLS = 200_000
+"""A block stays in the processor's cache while a few vectors meet it, and BLAS multiplies it without making a copy."""
+_ROUGH_STEP = 1e-4
+"""Where Newton's method may end on a step this long, gradients in single precision are exact enough."""
+_FAR_FROM_LAST = 1.2
+"""After a step this many times too long to be its last, Newton's method goes on, and one refinement is enough."""
+_DELICATE = 32
+"""Variables with the smallest diagonal entries, which a refined solve takes apart. Few pass near zero at once."""
+_OUTLYING = 4
+"""A variable whose weight has changed by this many times the usual amount is brought up to date."""
+_SLOW = 0.2
+"""A refinement that leaves more than this share of the error calls for a new Gram matrix."""
+_ERRORS = (1e-6, 1e-3)
+"""A solution's relative error may be as large as Newton's step, within these: single precision, and a safe turn."""
+
+
+class _Blocks:
+    """A in single precision, in blocks of columns. A product with four vectors then costs little more than with one."""
+
+    def __init__(self, rough: Array, size: float) -> None:
+        rank, self._count = rough.shape
+        blocks = -(-rough.size // _BLOCK_CELLS)
+        width = -(-self._count // blocks)
+        padded = np.pad(rough, ((0, 0), (0, blocks * width - self._count)))
+        self._blocks = np.ascontiguousarray(padded.reshape(rank, blocks, width).swapaxes(0, 1))
+        self._size = size
+
+    def _in_blocks(self, rows: Array) -> Array:
+        return rows.reshape(len(rows), len(self._blocks), -1).swapaxes(0, 1)
+
+    def _room(self, count: int) -> Array:
+        return np.zeros((count, self._blocks[:, 0].size), np.float32)
+
+    def scores(self, vectors: Array, without: Array | slice = slice(0)) -> Array:
+        """A v for each row v, with the variables `without` left out."""
+        sizes, rough = np.sqrt(np.vecdot(vectors, vectors))[:, None] + TINY, self._room(len(vectors))
+        np.multiply(vectors, 1 / sizes, out=rough[:, : self._count])
+        rough[:, without] = 0
+        return (self._in_blocks(rough) @ self._blocks.mT).sum(axis=0, dtype=float) * (sizes * self._size)
+
+    def gram(self, weights: Array) -> Array:
+        """A W A', for weights that are not negative."""
+        scale, roots = weights.max() + TINY, self._room(1)
+        roots[0, : self._count] = np.sqrt(weights / scale)
+        scaled, gram = np.empty_like(self._blocks[0]), np.zeros((self._blocks.shape[1],) * 2)
+        for block, root in zip(self._blocks, self._in_blocks(roots), strict=True):
+            np.multiply(block, root, out=scaled)
+            gram += scaled @ scaled.T
+        return gram * (self._size**2 * scale)
+
+    def spread(self, scores: Array) -> Array:
+        """A'y for each row y."""
+        sizes, rough = np.abs(scores).max(axis=1, keepdims=True) + TINY, self._room(len(scores))
+        np.matmul((scores / sizes).astype(np.float32), self._blocks, out=self._in_blocks(rough))
+        return rough[:, : self._count] * (sizes * self._size)
+
+
+class Refining(Eliminating):
+    """Patches the last point's A D^-1 A', and makes up for its error by iterative refinement of the reduced system.
+
+    A product with A costs a twentieth of that matrix. Between nearby points most of D changes by one common factor.
+    """
+
+    def __init__(self, factor: Array) -> None:
+        super().__init__(factor)
+        self._blocks = _Blocks(self._rough, self._size)
+        # Single variables are picked out often, so each lies in one piece.
+        self._rough = np.asfortranarray(self._rough)
+
+    def covariances(self, points: Array) -> tuple[Array, Array]:
+        if not _ROUGH_STEP < demand().last_step < np.inf:
+            return super().covariances(points)
+        scores = self._blocks.scores(points)
+        return scores, self._blocks.spread(scores)
+
+    def _gram(self, weights: Array) -> Array:
+        return self._blocks.gram(weights)
+
+    def _patched_gram(self, weights: Array, old_weights: Array, old_gram: Array) -> tuple[Array, Array]:
+        """Weights that are close to those given, and their A W A'."""
+        growth = np.minimum(weights, 2 * weights.mean()).sum() / np.minimum(old_weights, 2 * old_weights.mean()).sum()
+        patched = growth * old_weights
+        changes = np.abs(weights - patched)
+        changed = np.flatnonzero(changes > _OUTLYING * np.minimum(changes, patched).mean())
+        rows, scale = self._rough.T[changed], changes.max() + TINY
+        update = (rows * ((weights[changed] - patched[changed]) / scale).astype(rows.dtype)[:, None]).T @ rows
+        patched[changed] = weights[changed]
+        return patched, growth * old_gram + update * (self._size**2 * scale)
+
+    def _refined(self, system: System, gram: Array, delicate: Array) -> Solved | None:
+        """`gram` is roughly A W A' over all but the `delicate` variables. None if it is too rough to refine."""
+        rank, apart, inverse = len(self.factor), self.factor[:, delicate], 1 / system.diagonal
+        rows, borders = np.array([system.point, system.row]), np.array([system.point, system.column])
+        loads, lasts = np.ascontiguousarray(system.right[:-1].T), system.right[-1]
+        is_loaded = loads.any(axis=1)
+
+        def scores(vectors: Array) -> Array:
+            return self._blocks.scores(vectors, delicate) + vectors[:, delicate] @ apart.T
+
+        def moves(smalls: Array) -> Array:
+            mixtures = system.pull * smalls[:, :rank]
+            pulled = self._blocks.spread(mixtures)
+            pulled[:, delicate] = mixtures @ apart
+            pulled += smalls[:, rank:] @ borders
+            np.subtract(loads, pulled, out=pulled)
+            pulled *= inverse
+            return pulled
+
+        sides = np.concatenate([rows, borders[1:], loads[is_loaded]])
+        sides *= inverse
+        crossed, products = scores(sides), np.empty((rank + 2, rank + 2))
+        products[:rank, :rank] = gram + (apart * inverse[delicate]) @ apart.T
+        products[rank:, :rank], products[:rank, rank:] = crossed[:2], crossed[[0, 2]].T
+        products[rank:, rank:] = np.vecdot(sides[:2, None], borders)
+        factors, pivots, sign = reduced_factors(products, system)
+
+        def improved(smalls: Array, reached: Array) -> Array:
+            """`reached` holds [A; x; row] v, for the moves v that these reduced unknowns give."""
+            reached[:, :rank] -= smalls[:, :rank]
+            reached[:, -1] += system.corner * smalls[:, -1] - lasts
+            return smalls + lapack.dgetrs(factors, pivots, reached.T)[0].T
+
+        smalls, reached = np.zeros((2, len(loads), rank + 2))
+        reached[is_loaded] = np.hstack([crossed[3:], np.vecdot(sides[3:, None], rows)])
+        smalls = improved(smalls, reached)
+        vectors, changes = moves(smalls), np.ones(len(loads))
+        step = np.hypot(np.linalg.norm(vectors[:-1]), np.linalg.norm(smalls[:-1, -1]))
+        allowed, is_rough = np.clip(step, *_ERRORS), np.ones(len(loads), bool)
+        while is_rough.any():
+            old_vectors, old_ends, old_changes = vectors, smalls[:, -1], changes
+            smalls = improved(smalls, np.hstack([scores(vectors), np.vecdot(vectors[:, None], rows)]))
+            vectors = moves(smalls)
+            old_vectors -= vectors
+            changes = _lengths(old_vectors, old_ends - smalls[:, -1]) / (_lengths(vectors, smalls[:, -1]) + TINY)
+            if not (changes <= _SLOW * old_changes)[is_rough].all():
+                return None
+            # What is left is the last change times the rate at which the changes fall.
+            is_rough &= changes**2 > allowed * old_changes
+            if step > _FAR_FROM_LAST * demand().last_step:
+                break
+        return np.column_stack([vectors, smalls[:, -1]]).T, sign
+
+    def solve(self, system: System) -> Solved:
+        weights, room = 1 / system.diagonal, workspace()
+        delicate = np.flatnonzero(system.diagonal < max(np.partition(system.diagonal, _DELICATE)[_DELICATE], 0))
+        weights[delicate] = 0
+        if self in room:
+            room[self] = _, gram = self._patched_gram(weights, *room[self])
+            if solved := self._refined(system, gram, delicate):
+                return solved
+        room[self] = _, gram = weights, self._gram(weights)
+        return self._refined(system, gram, delicate) or super().solve(system)
+
+
+def _lengths(vectors: Array, ends: Array) -> Array:
+    return np.sqrt(np.vecdot(vectors, vectors) + ends**2)
