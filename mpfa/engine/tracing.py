@@ -159,9 +159,9 @@ def _weight_range(found: Survey, corrector: Corrector, wanted: str | tuple[float
 
 
 def _newton_tolerance(problem: Problem, settings: TraceSettings, count: int) -> float:
-    """Krylov solves are only as exact as they are asked to be, so they must keep pace with the scheme's error."""
+    """Costly solves are only as exact as they are asked to be, so they must keep pace with the scheme's error."""
     newton = problem.tolerances.newton
-    if problem.is_matrix_free:
+    if problem.tolerances.is_sparing:
         is_closer = SCHEMES[settings.scheme].needs_accelerations
         newton *= min(1, DEFAULT_ANCHORS / count) ** SCHEMES[DEFAULT_SCHEME].order / (_CLOSER if is_closer else 1)
     return max(min(newton, _NEWTON_PER_TOLERANCE * (settings.tolerance or 1)), _TIGHTEST_NEWTON)

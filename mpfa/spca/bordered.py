@@ -42,7 +42,7 @@ Solved = tuple[Array, float]
 
 def _sign(factors: Array, pivots: Array) -> float:
     """That of a determinant, from the LU factors."""
-    return float(np.prod(np.sign(factors.diagonal()))) * (-1) ** np.count_nonzero(pivots != np.arange(len(pivots)))
+    return float(np.sign(factors.diagonal()).prod()) * (-1) ** int(np.count_nonzero(pivots != np.arange(len(pivots))))
 
 
 def reduced_factors(products: Array, system: System) -> tuple[Array, Array, float]:
@@ -80,13 +80,17 @@ class Eliminating:
             gram += scaled @ scaled.T
         return gram * (self._size**2 * scale)
 
+    def _scores(self, vectors: Array, delicate: Array, apart: Array) -> Array:
+        """A v for each row v. `apart` holds the columns of the `delicate` variables, which must be exact."""
+        return (self.factor @ vectors.T).T
+
     def products(self, diagonal: Array, left: Array, right: Array) -> Array:
         """[A; left] D^-1 [A; right]'. Variables with a small or negative entry are taken in double precision."""
         rank, delicate = len(self.factor), diagonal < np.abs(diagonal).mean() / _SMALL_DIAGONAL
         apart, products = self.factor[:, np.flatnonzero(delicate)], np.empty((rank + len(left), rank + len(right)))
         products[:rank, :rank] = self._gram(~delicate / diagonal) + (apart / diagonal[delicate]) @ apart.T
         sides = np.concatenate([left, right]) / diagonal
-        crossed = (self.factor @ sides.T).T
+        crossed = self._scores(sides, delicate, apart)
         products[rank:, :rank], products[:rank, rank:] = crossed[: len(left)], crossed[len(left) :].T
         products[rank:, rank:] = sides[: len(left)] @ right.T
         return products

@@ -35,8 +35,9 @@ _BUDGET = Budget(
 """Random points are useless among so many variables, and every solve costs products with the data."""
 _TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
 """Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
-_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03, newton=1e-5)
-"""For large data, where the quarter of the solves that this saves is seconds."""
+_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03, newton=5e-5, is_sparing=True)
+_COSTLY_BUDGET = replace(_BUDGET, step_iterations=3)
+"""For large data, where the solves that these save are seconds. An anchor is still exact to about that step's square."""
 _LEAST_LEAD = 1e-5
 """A tenth of a tie. A branch that leads the known front by less has rejoined it."""
 _TURN_BACK = 0.002
@@ -68,9 +69,11 @@ class _SmoothedNorm:
     alpha: float
 
     def _value_and_decays(self, points: Array) -> tuple[Array, Array]:
-        sizes = np.abs(points)
-        decays = np.exp(np.maximum(-2 * self.alpha * sizes, _LEAST_EXPONENT))
-        return sizes.sum(axis=1) + np.log1p(decays).sum(axis=1) / self.alpha, decays
+        decays = np.abs(points)
+        norms = decays.sum(axis=1)
+        decays *= -2 * self.alpha
+        np.exp(np.maximum(decays, _LEAST_EXPONENT, out=decays), out=decays)
+        return norms + np.log1p(decays).sum(axis=1) / self.alpha, decays
 
     def value(self, points: Array) -> Array:
         return self._value_and_decays(points)[0]
@@ -104,7 +107,7 @@ class SparseProblem(Problem):
         self.is_large: bool = variables > _FEW_VARIABLES
         if self.is_large:
             is_costly = type(self._solver) is not Eliminating
-            self.budget, self.tolerances = _BUDGET, _COSTLY_TOLERANCES if is_costly else _TOLERANCES
+            self.budget, self.tolerances = (_COSTLY_BUDGET, _COSTLY_TOLERANCES) if is_costly else (_BUDGET, _TOLERANCES)
         # The two ends: the first principal component, and the variable of most variance.
         component = np.linalg.eigh(self.factor @ self.factor.T)[1][:, -1] @ self.factor
         single = np.eye(1, variables, int(np.argmax(np.vecdot(self.factor.T, self.factor.T))))[0]

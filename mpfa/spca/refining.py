@@ -86,6 +86,9 @@ class Refining(Eliminating):
     def _gram(self, weights: Array) -> Array:
         return self._blocks.gram(weights)
 
+    def _scores(self, vectors: Array, delicate: Array, apart: Array) -> Array:
+        return self._blocks.scores(vectors, delicate) + vectors[:, delicate] @ apart.T
+
     def _patched_gram(self, weights: Array, old_weights: Array, old_gram: Array) -> tuple[Array, Array]:
         """Weights that are close to those given, and their A W A'."""
         growth = np.minimum(weights, 2 * weights.mean()).sum() / np.minimum(old_weights, 2 * old_weights.mean()).sum()
@@ -104,9 +107,6 @@ class Refining(Eliminating):
         loads, lasts = np.ascontiguousarray(system.right[:-1].T), system.right[-1]
         is_loaded = loads.any(axis=1)
 
-        def scores(vectors: Array) -> Array:
-            return self._blocks.scores(vectors, delicate) + vectors[:, delicate] @ apart.T
-
         def moves(smalls: Array) -> Array:
             mixtures = system.pull * smalls[:, :rank]
             pulled = self._blocks.spread(mixtures)
@@ -118,7 +118,7 @@ class Refining(Eliminating):
 
         sides = np.concatenate([rows, borders[1:], loads[is_loaded]])
         sides *= inverse
-        crossed, products = scores(sides), np.empty((rank + 2, rank + 2))
+        crossed, products = self._scores(sides, delicate, apart), np.empty((rank + 2, rank + 2))
         products[:rank, :rank] = gram + (apart * inverse[delicate]) @ apart.T
         products[rank:, :rank], products[:rank, rank:] = crossed[:2], crossed[[0, 2]].T
         products[rank:, rank:] = np.vecdot(sides[:2, None], borders)
@@ -138,7 +138,8 @@ class Refining(Eliminating):
         allowed, is_rough = np.clip(step, *_ERRORS), np.ones(len(loads), bool)
         while is_rough.any():
             old_vectors, old_ends, old_changes = vectors, smalls[:, -1], changes
-            smalls = improved(smalls, np.hstack([scores(vectors), np.vecdot(vectors[:, None], rows)]))
+            reached = np.hstack([self._scores(vectors, delicate, apart), np.vecdot(vectors[:, None], rows)])
+            smalls = improved(smalls, reached)
             vectors = moves(smalls)
             old_vectors -= vectors
             changes = _lengths(old_vectors, old_ends - smalls[:, -1]) / (_lengths(vectors, smalls[:, -1]) + TINY)
@@ -152,7 +153,7 @@ class Refining(Eliminating):
 
     def solve(self, system: System) -> Solved:
         weights, room = 1 / system.diagonal, workspace()
-        delicate = np.flatnonzero(system.diagonal < max(np.partition(system.diagonal, _DELICATE)[_DELICATE], 0))
+        delicate = _smallest(system.diagonal)
         weights[delicate] = 0
         if self in room:
             room[self] = _, gram = self._patched_gram(weights, *room[self])
@@ -160,6 +161,14 @@ class Refining(Eliminating):
                 return solved
         room[self] = _, gram = weights, self._gram(weights)
         return self._refined(system, gram, delicate) or super().solve(system)
+
+
+def _smallest(diagonal: Array) -> Array:
+    """Where the `_DELICATE` smallest entries are, and any further negative ones."""
+    # As many groups each hold an entry at or below the greatest of their minima, so larger entries need no sorting.
+    groups = diagonal[: len(diagonal) // (_DELICATE + 1) * (_DELICATE + 1)].reshape(_DELICATE + 1, -1)
+    small = diagonal[diagonal <= groups.min(axis=1).max()]
+    return np.flatnonzero(diagonal < max(np.sort(small)[_DELICATE], 0)) if len(small) else np.empty(0, int)
 
 
 def _lengths(vectors: Array, ends: Array) -> Array:

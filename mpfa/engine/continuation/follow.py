@@ -13,8 +13,6 @@ from mpfa.engine.model.problem import Problem
 STEP_LIMIT = 3000
 """Tries in one direction. A built-in problem takes tens and a tangled sparse-PCA curve hundreds."""
 
-_ITERATIONS = 6
-"""Where the corrector needs more, a shorter step is cheaper."""
 _FURTHEST_CORRECTION = 1 / 3
 """A share of the step. A longer Newton step is heading for another part of the curve."""
 _FAILURES_BEFORE_POLISH = 2
@@ -50,9 +48,8 @@ def _attempt(corrector: Corrector, start: Corrected, size: float, previous: Step
     """One prediction and its correction. None if Newton's method fails."""
     guess = predict(corrector, start, size, previous)
     tolerance = corrector.problem.tolerances.step * min(size, 1)
-    end = corrector.correct(
-        guess, start.tangents, tolerance, iterations=_ITERATIONS, radius=_FURTHEST_CORRECTION * size
-    )
+    iterations = corrector.problem.budget.step_iterations
+    end = corrector.correct(guess, start.tangents, tolerance, iterations=iterations, radius=_FURTHEST_CORRECTION * size)
     return Step(corrector, start, end, size) if end.converged[0] else None
 
 

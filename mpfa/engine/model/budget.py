@@ -24,6 +24,8 @@ class Budget:
     """A seed this far behind the front still starts a branch, since that may come forward elsewhere."""
     branch_lag: float = math.inf
     """A branch that falls this far behind the front is left."""
+    step_iterations: int = 6
+    """Newton iterations in one step of continuation. Where it needs more, a shorter step is cheaper."""
     refined_lag: float = math.inf
     """A branch that is this far behind the front all along is only drawn, and is not refined."""
     refinements: int = 7
@@ -54,6 +56,8 @@ class Tolerances:
     """The error to which a branch is refined before it is cut."""
     newton: float = 1e-9
     """A seed or an anchor is solved when Newton's step is shorter than this."""
+    is_sparing: bool = False
+    """Whether `newton` is only just enough for the default anchors, and must be tightened for more or better ones."""
 
 
 POINTWISE_BUDGET = Budget(

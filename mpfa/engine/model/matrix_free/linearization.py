@@ -20,7 +20,7 @@ from mpfa.numerics import workspace
 MATRIX_FREE_BUDGET = replace(POINTWISE_BUDGET, cloud=100, refined_lag=1e-3, refinements=1, placements=1)
 """Among so many variables all random points are about as bad. One halving shows whether a step has leapt, and the
 anchors do the rest. A second placement of the anchors would cost a third more in all."""
-MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, step=0.03, newton=1e-5)
+MATRIX_FREE_TOLERANCES = replace(POINTWISE_TOLERANCES, step=0.03, newton=1e-5, is_sparing=True)
 """A last Newton step this long is solved to a thousandth, and leaves an error of 1e-8."""
 
 AFTER_SOLVE = "after a solve"
