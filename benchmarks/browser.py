@@ -60,11 +60,11 @@ class Measurement:
 def measure(page: Page, action: Callable[[], None], redraws: bool = True) -> Measurement:
     page.evaluate(_ARM, redraws)
     action()
-    elapsed = page.evaluate("window.elapsed")
+    redrawn, painted = page.evaluate("window.elapsed")
     page.wait_for_timeout(300)  # A request that comes late counts too.
     requests = page.evaluate(_REQUESTS)
     server, size, compressed = (sum(request[column] for request in requests) for column in range(3))
-    return Measurement(*elapsed, server, size / 1000, compressed / 1000, len(requests))
+    return Measurement(redrawn, painted, server, size / 1000, compressed / 1000, len(requests))
 
 
 def visit(page: Page, address: str) -> None:

@@ -37,7 +37,7 @@ _TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
 """Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
 _COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03, newton=5e-5, is_sparing=True)
 _COSTLY_BUDGET = replace(_BUDGET, step_iterations=3)
-"""For large data, where the solves that these save are seconds. An anchor is still exact to about that step's square."""
+"""For large data, where the solves that these save are seconds. An anchor's error is near that step's square."""
 _LEAST_LEAD = 1e-5
 """A tenth of a tie. A branch that leads the known front by less has rejoined it."""
 _TURN_BACK = 0.002
