@@ -1,9 +1,19 @@
 """Flat space."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.geometry.base import Geometry
+
+
+@lru_cache(maxsize=256)
+def _axes(count: int, size: int) -> Array:
+    return np.broadcast_to(_identity(size), (count, size, size))
+
+
+_identity = lru_cache(maxsize=8)(np.eye)
 
 
 class Euclidean(Geometry):
@@ -26,7 +36,7 @@ class Euclidean(Geometry):
         return images
 
     def basis(self, points: Array) -> Array:
-        return np.broadcast_to(np.eye(self.size), (len(points), self.size, self.size))
+        return _axes(len(points), self.size)
 
     def to_riemannian(self, points: Array, basis: Array, gradients: Array, hessians: Array) -> tuple[Array, Array]:
         return gradients, hessians

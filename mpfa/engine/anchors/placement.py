@@ -23,7 +23,7 @@ _ANCHORS_PER_PART = 4
 _FEWEST_CHECKS = 24
 """Over the whole front. A few long intervals have errors of any shape, and need more checks each."""
 _EVEN_ENOUGH = 1.25
-"""Anchors are not placed again once the worst error is within this factor of what equal errors would be."""
+"""A part is not placed again once its error is within this factor of the worst that a new placement would leave."""
 _SAME_DIRECTION = 0.9
 """The cosine of 0.45 radians. A solved tangent that is further from the surveyed one is that of another branch."""
 _CHECK_SLACK = 1e-2
@@ -41,6 +41,14 @@ class _Part(NamedTuple):
     piece: Path
     start: float
     end: float
+
+
+class _Placed(NamedTuple):
+    """A part's anchors, and their largest error."""
+
+    segment: Segment
+    intervals: int
+    error: float
 
 
 def _smooth_parts(survey: Survey) -> list[_Part]:
@@ -114,22 +122,27 @@ def place_anchors(survey: Survey, corrector: Corrector, count: int, scheme: str,
     budget, order, parts = survey.problem.budget, SCHEMES[scheme].order, _smooth_parts(survey)
     densities = [surveyed_density(part.piece, part.start, part.end) for part in parts]
     least = np.array([_least_intervals(part) for part in parts])
+    placed: dict[int, _Placed] = {}
     best: list[Segment] = []
     lowest = np.inf
     # The first density is the cubic's, so another scheme has one placement more.
     for _ in range(budget.placements + (scheme != Hermite.name)):
-        intervals = share_out(count - len(parts), np.array([density.masses.sum() for density in densities]), least)
-        cuts = 1 + max(budget.checks, _FEWEST_CHECKS // intervals.sum())
-        segments, worst = [], 0.0
-        for index, part in enumerate(parts):
-            edges = densities[index].equal_parts(intervals[index])
-            segments.append(_solve(corrector, part, edges, cuts, tolerance).with_scheme(scheme, corrector))
-            errors = segments[-1].errors()
-            densities[index], worst = measured_density(edges, errors, order), max(worst, errors.max())
-        if not best or worst < lowest:
-            best, lowest = segments, worst
-        if_equal = (sum(density.masses.sum() for density in densities) / intervals.sum()) ** order
-        if worst < ROUNDING + _EVEN_ENOUGH * if_equal:
+        masses = np.array([density.masses.sum() for density in densities])
+        intervals = share_out(count - len(parts), masses, least)
+        good_enough = ROUNDING + _EVEN_ENOUGH * (masses / intervals).max() ** order
+        if best and lowest < good_enough:
             break
+        cuts = 1 + max(budget.checks, _FEWEST_CHECKS // intervals.sum())
+        for index, part in enumerate(parts):
+            if index in placed and placed[index].intervals == intervals[index] and placed[index].error < good_enough:
+                continue
+            edges = densities[index].equal_parts(intervals[index])
+            segment = _solve(corrector, part, edges, cuts, tolerance).with_scheme(scheme, corrector)
+            errors = segment.errors()
+            densities[index] = measured_density(edges, errors, order)
+            placed[index] = _Placed(segment, intervals[index], errors.max())
+        worst = max(each.error for each in placed.values())
+        if not best or worst < lowest:
+            best, lowest = [each.segment for each in placed.values()], worst
     by_stretch = groupby(zip(parts, best, strict=True), lambda pair: pair[0].stretch)
     return [Segment.chain([segment for _, segment in pairs]) for _, pairs in by_stretch]

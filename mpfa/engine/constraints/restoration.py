@@ -35,24 +35,25 @@ def combination(normals: Array, right: Array) -> Array:
     return np.linalg.solve(normals @ normals.mT + _RIDGE * np.eye(normals.shape[1]), right)
 
 
-def least_distance(normals: Array, slacks: Array) -> tuple[Array, Array] | None:
-    """The shortest z with `normals @ z <= slacks`, and which rows hold it there. None if there is no such z.
+def least_distances(normals: Array, slacks: Array) -> tuple[Array, Array, Array]:
+    """For each of a batch: the shortest z with `normals @ z <= slacks`, which rows hold it, and whether there is one.
 
     The dual is a non-negative least-squares problem (Lawson and Hanson 1974, chapter 23), which copes with dependent
-    rows, and leaves independent ones active.
+    rows, and leaves independent ones active. A row with no finite slack is no limit.
     """
-    scale = -slacks.min(initial=0.0)
-    if not scale > 0:
-        return np.zeros(normals.shape[1]), np.zeros(len(slacks), bool)
-    matrix = -np.concatenate([normals.T, np.minimum(slacks / scale, _FAR)[None]])
-    target = np.zeros(len(matrix))
-    target[-1] = 1
-    try:
-        duals, _ = nnls(matrix, target, maxiter=10 * sum(matrix.shape))
-    except (RuntimeError, ValueError):
-        return None
-    residual = matrix @ duals - target
-    return (residual[:-1] * (-scale / residual[-1]), duals > 0) if -residual[-1] > _CONSISTENT else None
+    is_limit = np.isfinite(slacks)
+    scales = -np.where(is_limit, slacks, 0).min(axis=1, initial=0.0)
+    scaled = np.minimum(slacks / np.where(scales > 0, scales, 1)[:, None], _FAR)
+    matrices = np.where(is_limit[:, None], -np.concatenate([normals.mT, scaled[:, None]], axis=1), 0)
+    target, duals, is_found = np.eye(matrices.shape[1])[-1], np.zeros(slacks.shape), np.ones(len(slacks), bool)
+    for row in np.flatnonzero(scales > 0).tolist():
+        try:
+            duals[row], _ = nnls(matrices[row], target, maxiter=10 * sum(matrices.shape[1:]))
+        except (RuntimeError, ValueError):
+            is_found[row] = False
+    residuals = (matrices @ duals[..., None])[..., 0] - target
+    is_found &= -residuals[:, -1] > _CONSISTENT
+    return residuals[:, :-1] * (-scales / residuals[:, -1])[:, None], (duals > 0) & is_found[:, None], is_found
 
 
 def _joint_steps(normals: Array, distances: Array, rooms: Array) -> Array:
@@ -70,8 +71,9 @@ def _careful_step(normals: Array, distances: Array, is_equality: Array, rooms: A
     """Into the linearised feasible set, one point at a time."""
     axes = np.eye(normals.shape[1])
     sides = np.concatenate([normals, -normals[is_equality], -axes, axes])
-    found = least_distance(sides, np.concatenate([-distances, distances[is_equality], *rooms]))
-    return None if found is None else found[0]
+    slacks = np.concatenate([-distances, distances[is_equality], *rooms])
+    (step,), _, (is_found,) = least_distances(sides[None], slacks[None])
+    return step if is_found else None
 
 
 def _steps(system: System, here: Array, normals: Array, distances: Array, wanted: Array, careful: bool) -> Array:

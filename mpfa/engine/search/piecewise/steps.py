@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpfa.arrays import ROUNDING, Array
-from mpfa.engine.constraints.restoration import combination, least_distance, unit_normals
+from mpfa.engine.constraints.restoration import combination, least_distances, unit_normals
 from mpfa.engine.constraints.system import STEEP_INSET, System
 
 _ON_LIMIT = 1e-10
@@ -106,10 +106,10 @@ def _within_rows(system: System, points: Array, signs: Array, held: Array, weigh
     nearest = np.where(broken[:, None], 0, -(gradient[:, None] @ root)[:, 0])
     sides, limits, _ = unit_normals(sides, limits - (sides @ nearest[..., None])[..., 0])
     is_active = np.zeros(limits.shape, bool)
-    for row in np.flatnonzero((limits < 0).any(axis=1)).tolist():
-        near = np.isfinite(limits[row])
-        found = least_distance(sides[row, near], limits[row, near] + ROUNDING * np.abs(nearest[row]).max())
-        nearest[row], is_active[row, near] = (0, False) if found is None else (nearest[row] + found[0], found[1])
+    rows = np.flatnonzero((limits < 0).any(axis=1))
+    slacks = limits[rows] + ROUNDING * np.abs(nearest[rows]).max(axis=1, keepdims=True)
+    moves, is_active[rows], is_found = least_distances(sides[rows], slacks)
+    nearest[rows] = np.where(is_found[:, None], nearest[rows] + moves, 0)
     steps = (root @ nearest[..., None])[..., 0]
     on_bounds = is_active[:, : 2 * size].reshape(count, 2, size) & ~is_short
     on_rows = is_active[:, 2 * size : 2 * size + len(system.is_equality)] | system.is_equality
