@@ -124,17 +124,21 @@ def place_anchors(survey: Survey, corrector: Corrector, count: int, scheme: str,
     least = np.array([_least_intervals(part) for part in parts])
     placed: dict[int, _Placed] = {}
     best: list[Segment] = []
-    lowest = np.inf
+    lowest = worst = np.inf
     # The first density is the cubic's, so another scheme has one placement more.
     for _ in range(budget.placements + (scheme != Hermite.name)):
         masses = np.array([density.masses.sum() for density in densities])
         intervals = share_out(count - len(parts), masses, least)
-        good_enough = ROUNDING + _EVEN_ENOUGH * (masses / intervals).max() ** order
-        if best and lowest < good_enough:
+        # Between many corners, whole numbers of anchors leave the parts' errors unequal however they are placed.
+        is_cornered = survey.problem.is_piecewise
+        mass = (masses / intervals).max() if is_cornered else masses.sum() / intervals.sum()
+        good_enough = ROUNDING + _EVEN_ENOUGH * mass**order
+        if worst < good_enough:
             break
         cuts = 1 + max(budget.checks, _FEWEST_CHECKS // intervals.sum())
         for index, part in enumerate(parts):
-            if index in placed and placed[index].intervals == intervals[index] and placed[index].error < good_enough:
+            last = placed.get(index)
+            if is_cornered and last and last.intervals == intervals[index] and last.error < good_enough:
                 continue
             edges = densities[index].equal_parts(intervals[index])
             segment = _solve(corrector, part, edges, cuts, tolerance).with_scheme(scheme, corrector)
