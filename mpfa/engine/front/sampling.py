@@ -13,11 +13,23 @@ from mpfa.engine.search.graphs import STILL
 
 
 def evenly_by_length(scaling: ObjectiveScaling, tables: Sequence[tuple[Array, Array]], count: int) -> list[Array]:
-    """`count` parameters over tables of parameters and objectives, with every table's ends if there are enough."""
+    """`count` parameters over tables of parameters and objectives, with every table's ends if there are enough.
+
+    With fewer, they are spread along all the tables as along one, from its very start to its very end.
+    """
     moves = (np.linalg.norm(np.diff(scaling(objectives), axis=0), axis=1) for _, objectives in tables)
     totals = list(map(running_total, moves))
     lengths = np.array([total[-1] for total in totals])
     least = np.where(lengths > STILL, 2, 1)
+    if 1 < count < least.sum():
+        starts = running_total(lengths)
+        places = np.linspace(0, starts[-1], count)
+        owners = np.searchsorted(starts[1:-1], places)
+        owners[-1] = len(tables) - 1
+        return [
+            np.interp(places[owners == index] - starts[index], total, parameters)
+            for index, ((parameters, _), total) in enumerate(zip(tables, totals, strict=True))
+        ]
     counts = share_out(count, np.where(lengths > STILL, lengths, 0), least if least.sum() <= count else 0 * least)
     return [
         np.interp(np.linspace(0, length, share), total, parameters)
