@@ -86,12 +86,14 @@ class System:
             geometry = Box(geometry, problem.constraints.lower, problem.constraints.upper)
         self.geometry = geometry
         self.box = geometry if isinstance(geometry, Box) else None
-        self._samples = geometry.random_points(np.random.default_rng(0), _SAMPLES)
+        self.samples = geometry.random_points(np.random.default_rng(0), _SAMPLES)
         given = general or problem.constraints.general + ([] if self.box else _bounds_as_rows(problem))
         self.general = [each for each in given if self._says_something(each)]
         self.functions = [*problem.objectives, *(each.function for each in self.general)]
-        self.kinks = Kinks(self.functions, self._samples)
+        self.kinks = Kinks(self.functions, self.samples)
         self.is_equality = np.array([each.is_equality for each in self.general] + [False] * len(self.kinks), bool)
+        self.clearances = np.zeros(len(self.general))
+        """Added to each general constraint's value, which keeps points that far inside it."""
         self.is_switch = np.arange(len(self.is_equality)) >= len(self.general)
         widths = self.box.widths if self.box else np.full(geometry.dimension, np.inf)
         self.is_constant = widths == 0
@@ -100,7 +102,7 @@ class System:
 
     def _says_something(self, constraint: Constraint) -> bool:
         """One that is zero everywhere, as |x|^2 - 1 is on the sphere, has only rounding for a gradient."""
-        if not np.abs(constraint.function.value(self._samples)).max() < ROUNDING:
+        if not np.abs(constraint.function.value(self.samples)).max() < ROUNDING:
             return True
         if constraint.is_equality:
             raise InputError(f"The equality '{constraint.text}' is dependent: every point meets it already. Remove it.")
@@ -109,7 +111,7 @@ class System:
     @cached_property
     def row_sizes(self) -> Array:
         """A size that each row's value seldom falls below at random points."""
-        sizes = np.abs(self.levels(self._samples, self.kinks.signs(self._samples)))
+        sizes = np.abs(self.levels(self.samples, self.kinks.signs(self.samples)))
         sizes = np.sort(np.where(sizes > 0, sizes, np.nan), axis=0)[_SAMPLES // 8]
         return np.where(np.isfinite(sizes), sizes, 1)
 
@@ -135,7 +137,7 @@ class System:
         points = self.box.inside(points) if self.box else points
         levels = np.empty((len(points), len(self.is_equality)))
         for row, constraint in enumerate(self.general):
-            levels[:, row] = constraint.function.value(points)
+            levels[:, row] = constraint.function.value(points) + self.clearances[row]
         if self.kinks:
             levels[:, len(self.general) :] = -signs * self.kinks.values(points)
         return levels
@@ -186,6 +188,8 @@ class System:
             values[:, rows], gradients[:, rows] = parts[:2]
             if kept:
                 hessians[:, rows] = parts[2] if among is None else parts[2][..., among[:, None], among]
+        if self.general:
+            values[:, 2:switches] += self.clearances
         if self.kinks:
             values[:, switches:] *= -signs
             gradients[:, switches:] *= -signs[..., None]
@@ -221,7 +225,7 @@ class System:
 
     @cached_property
     def _usual_slopes(self) -> Array:
-        jet = self._jet(self._samples, self.kinks.signs(self._samples), NO_HESSIANS, first=0)
+        jet = self._jet(self.samples, self.kinks.signs(self.samples), NO_HESSIANS, first=0)
         return np.nanmedian(np.linalg.norm(jet.gradients, axis=2), axis=0)
 
     @cached_property
@@ -229,7 +233,7 @@ class System:
         """The kinks in one coordinate at which a slope is infinite, as that of sqrt(abs(x)) is."""
         if not (self.box and self.kinks.planes):
             return []
-        points = np.tile(np.median(self._samples, axis=0), (len(self.kinks.planes), 1))
+        points = np.tile(np.median(self.samples, axis=0), (len(self.kinks.planes), 1))
         for point, plane in zip(points, self.kinks.planes, strict=True):
             point[plane.coordinate] = plane.root
         points = self.box.inside(points)
@@ -259,7 +263,7 @@ class System:
         if not sides.size:
             return steep
         rows = np.arange(len(sides))
-        points = np.tile(np.median(self._samples, axis=0), (len(rows), 1))
+        points = np.tile(np.median(self.samples, axis=0), (len(rows), 1))
         points[rows, variables] = bounds[sides, variables]
         near = np.concatenate([self.box.inside(points), self.box.inside(points, STEEP_INSET * self.units)])
         gradients = [

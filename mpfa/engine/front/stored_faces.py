@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from mpfa.engine.constraints.clearance import system_of
 from mpfa.engine.constraints.face import ActiveSet, Face
-from mpfa.engine.constraints.system import System
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.model.box import Box
 from mpfa.engine.model.problem import Problem
@@ -40,7 +40,7 @@ def with_faces(path: Path, described: dict[str, Any], problem: Problem | None) -
     if problem is None:
         return path
     if "faces" in described:
-        system = System(problem)
+        system = system_of(problem)
         is_same_box = not isinstance(geometry, Box) or (
             np.array_equal([geometry.lower, geometry.upper], [problem.constraints.lower, problem.constraints.upper])
         )

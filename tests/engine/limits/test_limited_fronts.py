@@ -20,6 +20,8 @@ FURTHER = {
     "a shared kink": ("abs(x) + abs(y)", "max(0, -2x) + abs(x - 1) + 2abs(y - 2)", PLANE),
     "a kinked constraint": ("(x - 2)^2 + (y - 0.3)^2", "(x + 0.2)^2 + (y - 2)^2", f"abs(x) + abs(y) <= 1; {PLANE}"),
     "a cusp": ("sqrt(abs(x)) + y^2", "(x - 1)^2 + (y - 1)^2", PLANE),
+    "a root that ends at a limit": ("sqrt(x - y) + y^2", "(x - 2)^2 + (y - 1)^2", "x >= y; x, y in [-2, 2]"),
+    "a hemisphere": ("x - sqrt(1 - x^2 - y^2)", "y", "x^2 + y^2 <= 1; x, y in [-2, 2]"),
     "cones": ("sqrt(x^2 + y^2)", "sqrt((x - 1)^2 + (y - 2)^2)", f"x <= 0.5; {PLANE}"),
 }
 
@@ -40,6 +42,31 @@ def test_further_kinds(name):
     first, second, where = FURTHER[name]
     problem = mpfa.formula_problem(first, second, where=where)
     check(mpfa.trace(problem), brute_force_within(drawable(problem), 30_000))
+
+
+def test_a_front_along_the_edge_of_a_root_s_domain_says_how_close_it_keeps():
+    """The root only adds to both, so the front is the quarter of the rim where it vanishes."""
+    root = "sqrt(1 - x^2 - y^2)"
+    front = mpfa.trace(mpfa.formula_problem(f"x + {root}", f"y + {root}", where="x^2 + y^2 <= 1"))
+    samples = front.sample(200)
+    np.testing.assert_allclose(samples.objectives, samples.points, atol=3e-4)
+    np.testing.assert_allclose(samples.points[[0, -1]], -np.eye(2), atol=1e-3)
+    assert front.problem.constraints.binding(samples.points[100]) == ("x^2 + y^2 <= 1",)
+    assert [note for note in front.notes if "not defined beyond 'x^2 + y^2 <= 1'" in note] == list(front.notes) != []
+
+
+def test_a_limit_that_stops_short_of_a_domain_s_edge_is_met_exactly():
+    front = mpfa.trace(mpfa.formula_problem("-ln(x + y)", "x^2 + y^2", where="x + y >= 0.05; x, y in [-2, 2]"))
+    np.testing.assert_allclose(front.sample(2).points[-1], [0.025, 0.025], atol=1e-12)
+
+
+def test_two_samples_of_a_front_in_pieces_are_its_ends():
+    front = mpfa.trace(mpfa.get_problem("zdt3"))
+    ends = front.anchors.objectives[[0, -1]]
+    for count in (2, 3, 7):
+        samples = front.sample(count)
+        assert len(samples) == count
+        np.testing.assert_allclose(samples.objectives[[0, -1]], ends, atol=1e-9)
 
 
 @pytest.mark.parametrize("seed", range(20, 25))

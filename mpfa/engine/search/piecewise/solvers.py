@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mpfa.arrays import Array
+from mpfa.engine.constraints.clearance import system_of
 from mpfa.engine.constraints.events import GoesRound, LeavesFace, ReachesSteepBound
 from mpfa.engine.constraints.face import Face
 from mpfa.engine.constraints.restoration import restore
-from mpfa.engine.constraints.system import STEEP_INSET, System
+from mpfa.engine.constraints.system import STEEP_INSET
 from mpfa.engine.continuation.branch import Branch, trace_branch
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
@@ -45,6 +46,22 @@ def _trespasses(piece: Path) -> bool:
     return bool((levels > _OUTSIDE * system.row_sizes)[:, ~system.is_switch].any())
 
 
+def _clearance_notes(path: Path) -> list[str]:
+    """A sentence for each limit with a clearance that the path runs along."""
+    texts = {
+        constraint.text: None
+        for face in path.models
+        if isinstance(face, Face)
+        for constraint, clearance, is_held in zip(face.system.general, face.system.clearances, face.held, strict=False)
+        if clearance and is_held
+    }
+    return [
+        f"An objective is not defined beyond '{text}', so the curve keeps a hair inside that limit. "
+        "Under a square root, this changes the objective by about 0.02% there."
+        for text in texts
+    ]
+
+
 @dataclass
 class _OnFaces:
     """Adds the events of each face to those of the search."""
@@ -76,7 +93,7 @@ class _OnFaces:
 class PiecewiseSolvers(Solvers):
     def __init__(self, problem: Problem, tally: Tally) -> None:
         super().__init__(problem, tally)
-        self.system = System(problem)
+        self.system = system_of(problem)
         self._geometry: Geometry | None = None
 
     def fit_units(self, points: Array) -> Geometry:
@@ -126,6 +143,8 @@ class PiecewiseSolvers(Solvers):
         branch = trace_branch(self.problem, *start, _OnFaces(observer, start.state))
         if branch and _TRESPASS not in self.notes and any(map(_trespasses, branch.path.pieces())):
             self.notes.append(_TRESPASS)
+        if branch and self.system.clearances.any():
+            self.notes += [note for note in _clearance_notes(branch.path) if note not in self.notes]
         return branch
 
 
