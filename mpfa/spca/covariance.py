@@ -75,6 +75,11 @@ class DenseCovariance:
         """Multiplications needed for one entry of S."""
         return 1
 
+    @property
+    def is_implicit(self) -> bool:
+        """Whether entries of S are worked out from several samples, as for a wide table, and not looked up."""
+        return False
+
     def eigenvalues(self) -> Array:
         """In falling order. Zeros may be left out."""
         return np.linalg.eigvalsh(self.matrix)[::-1]
@@ -164,6 +169,10 @@ class FactoredCovariance:
     @property
     def entry_cost(self) -> int:
         return self.vectors.shape[1]
+
+    @property
+    def is_implicit(self) -> bool:
+        return self.entry_cost > 1
 
     def eigenvalues(self) -> Array:
         return self._gram_eigenpairs[0][::-1]

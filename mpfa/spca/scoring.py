@@ -13,6 +13,7 @@ from mpfa.spca.export import scores_csv
 from mpfa.spca.preparation import Preparation, observed_samples
 from mpfa.spca.preparation.logarithm import check_amounts
 from mpfa.tables import Table, TableError, read_new_rows
+from mpfa.tables.new_rows import AbsentColumnsError
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ class Scorer:
                 return read(np.arange(len(self.variables)))
         try:
             return read(needed)
-        except TableError as error:
-            if self.preparation.ratios and "lack" in str(error):
+        except AbsentColumnsError as error:
+            if self.preparation.ratios:
                 raise TableError(f"{error} A centred log-ratio needs every variable, kept or not.") from None
             raise

@@ -26,6 +26,10 @@ from mpfa.tables.table import Table, TableError, listed
 _INHERITED = ("transpose", "sample_columns", "pivot", "header_rows", "missing_codes", "below_limit", "ratings")
 
 
+class AbsentColumnsError(TableError):
+    """New rows lack some of the variables that were asked for."""
+
+
 @np.errstate(all="ignore")
 def read_new_rows(
     source: Any, training_reading_options: Mapping[str, Any], variables: Sequence[str], **changes: Any
@@ -165,5 +169,6 @@ def _from_table(table: Table, variables: Sequence[str]) -> Table:
 def _positions(names: Sequence[str], variables: Sequence[str]) -> list[int]:
     positions = {name: position for position, name in enumerate(names)}
     if absent := [name for name in variables if name not in positions]:
-        raise TableError(f"The new rows lack {listed(absent, 8)}; add what is missing, named as in the first table.")
+        remedy = "add what is missing, named as in the first table"
+        raise AbsentColumnsError(f"The new rows lack {listed(absent, 8)}; {remedy}.")
     return [positions[name] for name in variables]

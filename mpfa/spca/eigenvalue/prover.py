@@ -178,7 +178,7 @@ class Prover:
 
     def _relaxing(self, first: int | None) -> Iterator[None]:
         covariance, sizes = self._problem.covariance, np.array(self._problem.sizes)
-        rank = covariance.entry_cost if covariance.entry_cost > 1 else self._order
+        rank = covariance.entry_cost if covariance.is_implicit else self._order
         if rank > _RELAXED_UP_TO:
             return
         vectors = covariance.factor.T

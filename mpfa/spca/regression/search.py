@@ -43,7 +43,7 @@ def search_subsets(
         return [], True
     rank = regression.predictors.entry_cost
     wide_work = max(breadth.wide_work * rank * regression.order, breadth.work / 10)
-    if unfinished := beams.improve(wide_work if rank > 1 else breadth.work):
+    if unfinished := beams.improve(wide_work if regression.predictors.is_implicit else breadth.work):
         beams.offer_path(*greedy_path(regression, limit, start=beams.leader(unfinished)))
     supports = [beams.leader(size) for size in sorted(beams.values)]
     return supports, len(supports) < limit or len(supports) == regression.order
