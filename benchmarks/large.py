@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 import pymanopt
 from pymanopt.manifolds import Stiefel
+from scipy.sparse import diags
+from scipy.sparse.linalg import cg
 
 import mpfa
 from benchmarks.large_problems import Case, karcher, rayleigh, two_groups
@@ -50,11 +52,17 @@ def miss(case: Case, points: Array, weights: Array) -> float:
     return max(float(np.linalg.norm(comparable(points[i]) - comparable(case.minimiser(weights[i])))) for i in rows)
 
 
-def condition_number(case: Case, front: Front) -> float:
-    """The Hessian's median along the front, on a sphere, from the spectrum of the weighted matrix."""
+def conditioning(case: Case, front: Front) -> tuple[float, float]:
+    """Along the front on a sphere: the Hessian's median condition number, and the mean products of a solve by CG.
+
+    The Hessian's eigenvalues are in proportion to the gaps above the weighted matrix's lowest.
+    """
     assert case.matrices is not None
     spectra = [np.linalg.eigvalsh(case.matrices[0] + mu * case.matrices[1]) for mu in front.anchors.mu[2:-1:5]]
-    return float(np.median([(each[-1] - each[0]) / (each[1] - each[0]) for each in spectra]))
+    gaps, iterates = [each[1:] - each[0] for each in spectra], list[Array]()
+    for each in gaps:
+        cg(diags(each), np.ones(len(each)), rtol=1e-6, callback=iterates.append)
+    return float(np.median([each[-1] / each[0] for each in gaps])), len(iterates) / len(gaps)
 
 
 def _beside_the_sweep() -> None:
@@ -72,13 +80,13 @@ def _beside_the_sweep() -> None:
         print(row, f"{peer:.1f} s | {miss(case, *swept):.0e} | {peer / seconds:.1f} |", flush=True)
         if case.matrices is not None:
             products = our_products, sum(case.products) - our_products
-            growth.append((case.manifold.dim + 1, condition_number(case, front), len(front.branches), *products))
-    print("\n| Sphere | Condition number | Growth of its root | Branches | Hessian products | Growth | The sweep's |")
-    print("|---" * 7 + "|")
-    _, first_condition, _, first_count, _ = growth[0]
-    for size, condition, branches, count, peer_count in growth:
-        conditioning = f"{condition:.0f} | {np.sqrt(condition / first_condition):.1f}"
-        print(f"| {size} | {conditioning} | {branches} | {count:,} | {count / first_count:.1f} | {peer_count:,} |")
+            growth.append((case.manifold.dim + 1, *conditioning(case, front), len(front.branches), *products))
+    print("\n| Sphere | Condition number | Growth of its root | Growth of a solve by CG | Branches ", end="")
+    print("| Hessian products | Growth | The sweep's |\n" + "|---" * 8 + "|")
+    _, first_condition, first_solve, _, first_count, _ = growth[0]
+    for size, condition, solve, branches, count, peer_count in growth:
+        needed = f"{condition:.0f} | {np.sqrt(condition / first_condition):.1f} | {solve / first_solve:.1f}"
+        print(f"| {size} | {needed} | {branches} | {count:,} | {count / first_count:.1f} | {peer_count:,} |")
 
 
 def _sparse_curves(folder: Path) -> None:

@@ -45,18 +45,8 @@ class _Blocks:
         """A v for each row v, with the variables `without` left out."""
         sizes, rough = np.sqrt(np.vecdot(vectors, vectors))[:, None] + TINY, self._room(len(vectors))
         np.multiply(vectors, 1 / sizes, out=rough[:, : self._count])
-        rough[:, without] = 0
+        rough[:, : self._count][:, without] = 0
         return (self._in_blocks(rough) @ self._blocks.mT).sum(axis=0, dtype=float) * (sizes * self._size)
-
-    def gram(self, weights: Array) -> Array:
-        """A W A', for weights that are not negative."""
-        scale, roots = weights.max() + TINY, self._room(1)
-        roots[0, : self._count] = np.sqrt(weights / scale)
-        scaled, gram = np.empty_like(self._blocks[0]), np.zeros((self._blocks.shape[1],) * 2)
-        for block, root in zip(self._blocks, self._in_blocks(roots), strict=True):
-            np.multiply(block, root, out=scaled)
-            gram += scaled @ scaled.T
-        return gram * (self._size**2 * scale)
 
     def spread(self, scores: Array) -> Array:
         """A'y for each row y."""
@@ -82,9 +72,6 @@ class Refining(Eliminating):
             return super().covariances(points)
         scores = self._blocks.scores(points)
         return scores, self._blocks.spread(scores)
-
-    def _gram(self, weights: Array) -> Array:
-        return self._blocks.gram(weights)
 
     def _scores(self, vectors: Array, delicate: Array, apart: Array) -> Array:
         return self._blocks.scores(vectors, delicate) + vectors[:, delicate] @ apart.T

@@ -9,6 +9,7 @@ from pymanopt.manifolds import Euclidean
 import mpfa
 from mpfa.engine import Stop, survey
 from mpfa.engine.continuation import follow
+from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.search.envelope import Envelope
 from mpfa.engine.search.plan import Plan
 from mpfa.engine.search.stages import from_ends, from_local_minima, from_points_ahead
@@ -68,3 +69,21 @@ def test_a_stage_can_add_a_note_and_hints_serve_one_search_only():
 
     found = survey(problem, hints=[np.array([0.6, 0.8])], plan=Plan(stages=(from_ends, stage)))
     assert (found.notes, seen[0].tolist(), len(problem.hints)) == (("Looked.",), [0.6, 0.8], 0)
+
+
+def test_a_node_that_only_seemed_solved_is_taken_back(monkeypatch):
+    """The third step ends at a state from which Newton's method never converges, as it does beside the curve."""
+    correct, ends = Corrector.correct, []
+
+    def deceived(corrector, states, directions, tolerance, **options):
+        found = correct(corrector, states, directions, tolerance, **options)
+        if len(ends) > 2 and directions is ends[2].tangents:
+            found.converged[:] = False
+        elif "radius" in options and "iterations" in options:
+            ends.append(found)
+        return found
+
+    monkeypatch.setattr(Corrector, "correct", deceived)
+    (branch,) = survey(mpfa.get_problem("problem1"), plan=Plan(stages=(from_ends,))).branches
+    assert len(ends) > 3
+    assert set(branch.ends) == {Stop.F1_END, Stop.F2_END}

@@ -133,3 +133,11 @@ def test_loaded_front_plots_without_its_problem():
     assert {"Hermite", "Anchors", "Gap", "Dominated"} <= {trace.name for trace in chart.data}
     expected = named(objective_figure(front), "Hermite")
     assert named(chart.to_dict(), "Hermite") == pytest.approx(expected, abs=1e-4, nan_ok=True)
+
+
+def test_a_sphere_is_drawn_with_no_translucent_trace():
+    """One would make plotly draw the whole scene twice."""
+    front = mpfa.trace(mpfa.get_problem("curved"))
+    traces = path_backdrop(front, front_view(front), shade=True)["data"]
+    assert {"Dominated", "skipped"} <= {trace.get(key) for trace in traces for key in ("name", "meta")}
+    assert not [trace for trace in traces if "opacity" in trace]

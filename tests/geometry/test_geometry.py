@@ -103,3 +103,12 @@ def test_converted_derivatives_are_those_along_geodesics(manifold):
     before, here, after = line @ slope + np.vecdot(line, line @ matrix) / 2
     assert gradient[0, 0] @ direction == pytest.approx((after - before) / 2e-4, rel=1e-5)
     assert direction @ hessian[0, 0] @ direction == pytest.approx((before - 2 * here + after) / 1e-8, rel=1e-4)
+
+
+def test_a_geodesic_s_velocity_is_carried_to_its_other_end():
+    factors = [manifolds.SymmetricPositiveDefinite(4), manifolds.Euclidean(2)]
+    geometry = geometry_of(manifolds.Product(factors))
+    start, end, third = geometry.random_points(np.random.default_rng(0), 3)
+    leaving, aside = geometry.log(start, end), geometry.log(start, third)
+    np.testing.assert_allclose(geometry.carried(start, end, leaving), -geometry.log(end, start), atol=1e-10)
+    assert geometry.norm(end, geometry.carried(start, end, aside)) == pytest.approx(geometry.norm(start, aside))

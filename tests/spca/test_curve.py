@@ -99,3 +99,16 @@ def test_a_patched_gram_matrix_serves_after_a_point_where_the_whole_diagonal_tie
     alone = np.concatenate([tangents_in_turn(problem, points[[row]], weights[[row]]) for row in range(3)])
     np.testing.assert_allclose(tangents_in_turn(problem, points, weights), alone, atol=1e-4 * abs(alone).max())
     assert np.isfinite(alone).all()
+
+
+@pytest.mark.parametrize(("settings", "error"), [({}, 1e-6), ({"anchors": 150}, 1e-8)])
+def test_anchors_on_wide_data_are_stationary_though_the_steps_took_single_precision(settings, error):
+    matrix = factor(100, 6001)
+    found = survey_curve(matrix)
+    front = build_front(found, TraceSettings(**settings))
+    points, mu = front.anchors.points[1:-1], front.anchors.mu[1:-1, None]
+    pulls = np.stack([-2 * points @ matrix.T @ matrix, mu * np.tanh(found.problem.alpha * points)])
+    gradients = pulls.sum(axis=0)
+    gradients -= np.vecdot(gradients, points)[:, None] * points
+    assert not front.notes
+    assert np.median(np.linalg.norm(gradients, axis=1) / np.linalg.norm(pulls, axis=2).sum(axis=0)) < error
