@@ -1,6 +1,6 @@
 """The weighted Hessian at one point, known only by its products."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -23,15 +23,16 @@ class Hessian:
         point: Array,
         isometry: Isometry,
         objectives: Sequence[Pointwise],
-        expansions: Sequence[Expansion],
+        expansion: Callable[[int], Expansion],
         weights: Array,
     ) -> None:
         self.geometry, self.point, self.isometry = geometry, point, isometry
-        self.objectives, self.expansions, self.weights = objectives, expansions, weights
+        self.objectives, self._expansion, self.weights = objectives, expansion, weights
         self._is_euclidean = np.array([objective.is_euclidean for objective in objectives])
         self._euclidean_weights, self._riemannian_weights = weights * self._is_euclidean, weights * ~self._is_euclidean
-        self._gradient = self._euclidean_weights @ [expansion.gradient for expansion in expansions]
         self._counted = np.flatnonzero(weights).tolist()
+        gradients = [expansion(index).gradient for index in self._counted]
+        self._gradient = self._euclidean_weights[self._counted] @ np.reshape(gradients, (-1, len(point)))
         self._has_euclidean, self._has_riemannian = self._euclidean_weights.any(), self._riemannian_weights.any()
 
     def images(self, vector: Array, objectives: Sequence[int]) -> Array:
@@ -39,7 +40,7 @@ class Hessian:
         images = np.zeros((2, len(vector)))
         for index in objectives:
             taken = vector if self._is_euclidean[index] else self.geometry.project(self.point, vector)
-            images[index] = self.expansions[index].product(taken)
+            images[index] = self._expansion(index).product(taken)
         return images
 
     def converted(self, images: Array, vectors: Array) -> Array:

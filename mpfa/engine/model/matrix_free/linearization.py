@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -31,7 +32,7 @@ _DENSE_DIMENSIONS = 20
 _FAR = 0.1
 """A descent whose gradient is this share of the curvature is far from its end, and takes too few products to save."""
 _KEPT_EXPANSIONS = 16
-"""An expansion by autograd holds all that the cost computed. In a larger batch it is made again when it is needed."""
+"""Of each objective. One by autograd holds all that the cost computed, so in a larger batch it is made when needed."""
 
 
 def is_cheaper(geometry: Geometry) -> bool:
@@ -48,13 +49,7 @@ class MatrixFree:
         self.geometry, self.objectives, self.points = geometry, objectives, points
         self.values = np.stack([objective.value(points) for objective in objectives], axis=1)
         self._isometries = [geometry.isometry(point) or IDENTITY for point in points]
-        self._kept = [self._expand(point) for point in points] if len(points) <= _KEPT_EXPANSIONS else []
-        self.gradients = np.empty((len(points), 2, geometry.size))
-        for row, index in np.ndindex(len(points), 2):
-            objective, point = objectives[index], points[row]
-            gradient = self._kept[row][index].gradient if self._kept else objective.gradient(point)
-            tangent = (geometry.gradient if objective.is_euclidean else geometry.project)(point, gradient)
-            self.gradients[row, index] = self._isometries[row].coordinates(tangent)
+        self._kept: dict[tuple[int, int], Expansion] = {}
         shared = workspace()
         self._recycled: Recycled = shared.get(objectives[0]) or shared.setdefault(
             objectives[0], Recycled(geometry.size)
@@ -62,12 +57,31 @@ class MatrixFree:
         self._after_solve = shared.get(AFTER_SOLVE, lambda: None)
         self._negative = np.zeros(len(points))
 
-    def _expand(self, point: Array) -> list[Expansion]:
-        return [objective.expand(point) for objective in self.objectives]
+    def _expansion(self, row: int, index: int) -> Expansion:
+        if (row, index) not in self._kept:
+            if len(self._kept) == 2 * _KEPT_EXPANSIONS:
+                del self._kept[next(iter(self._kept))]
+            self._kept[row, index] = self.objectives[index].expand(self.points[row])
+        return self._kept[row, index]
+
+    def some_gradients(self, wanted: Array) -> Array:
+        """`gradients` where the (batch, 2) flags are set, and zero elsewhere."""
+        geometry, gradients = self.geometry, np.zeros((len(self.points), 2, self.geometry.size))
+        is_kept = np.count_nonzero(wanted) <= 2 * _KEPT_EXPANSIONS
+        for row, index in np.argwhere(wanted).tolist():
+            objective, point = self.objectives[index], self.points[row]
+            gradient = self._expansion(row, index).gradient if is_kept else objective.gradient(point)
+            tangent = (geometry.gradient if objective.is_euclidean else geometry.project)(point, gradient)
+            gradients[row, index] = self._isometries[row].coordinates(tangent)
+        return gradients
+
+    @cached_property
+    def gradients(self) -> Array:
+        return self.some_gradients(np.ones((len(self.points), 2), bool))
 
     def _hessian(self, row: int, weights: Array) -> Hessian:
-        expansions = self._kept[row] if self._kept else self._expand(self.points[row])
-        return Hessian(self.geometry, self.points[row], self._isometries[row], self.objectives, expansions, weights)
+        expansion = partial(self._expansion, row)
+        return Hessian(self.geometry, self.points[row], self._isometries[row], self.objectives, expansion, weights)
 
     def coordinates(self, vectors: Array) -> Array:
         pairs = zip(self._isometries, self.geometry.project(self.points, vectors), strict=True)
