@@ -1,8 +1,7 @@
 """The gallery's bounded problems beside pymoo's NSGA-II, in time and in distance to the true front."""
 
 import sys
-import time
-from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -13,11 +12,13 @@ import mpfa
 from benchmarks.brute_force import nondominated
 from benchmarks.constrained_random import Drawable, brute_force_within, drawable
 from benchmarks.constrained_textbook import distances
+from benchmarks.timing import timed
 from mpfa.arrays import Array
 from mpfa.problems import GALLERY
 
 POPULATION, GENERATIONS = 100, 250
 """As in Deb, Pratap, Agarwal and Meyarivan (2002), where NSGA-II was run on most of these problems."""
+TURNS, RUNS_PER_TURN = 5, 5
 
 
 def true_front(name: str, drawn: Drawable) -> Array:
@@ -48,14 +49,14 @@ def nsga2(drawn: Drawable) -> Array:
     return minimize(peer, NSGA2(pop_size=POPULATION), ("n_gen", GENERATIONS), seed=0).F
 
 
-def _run(method: Callable[[Drawable], Array], drawn: Drawable, repeats: int) -> tuple[float, Array]:
-    """The least processor time over the repeats, and the objectives that were found."""
-    seconds = []
-    for _ in range(repeats):
-        started = time.process_time()
-        values = method(drawn)
-        seconds.append(time.process_time() - started)
-    return min(seconds), values
+def _in_turns(drawn: Drawable) -> tuple[float, float]:
+    """Our mean time and the peer's. They take turns, since the machine's own speed changes from second to second."""
+    ours(drawn)
+    totals = np.zeros(2)
+    for _ in range(TURNS):
+        totals[0] += sum(timed(partial(ours, drawn))[0] for _ in range(RUNS_PER_TURN)) / RUNS_PER_TURN
+        totals[1] += timed(partial(nsga2, drawn))[0]
+    return totals[0] / TURNS, totals[1] / TURNS
 
 
 def main(*names: str) -> None:
@@ -67,7 +68,7 @@ def main(*names: str) -> None:
             continue
         drawn = drawable(problem)
         truth = true_front(name, drawn)
-        (quick, found), (slow, evolved) = _run(ours, drawn, 3), _run(nsga2, drawn, 2)
+        (quick, slow), found, evolved = _in_turns(drawn), ours(drawn), nsga2(drawn)
         pairs = zip(distances(found, truth), distances(evolved, truth), strict=True)
         figures = " | ".join(f"{figure:.1e}" for pair in pairs for figure in pair)
         print(f"| {name} | {1000 * quick:.0f} ms | {1000 * slow:.0f} ms | {slow / quick:.1f} | {figures} |", flush=True)

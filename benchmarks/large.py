@@ -1,5 +1,6 @@
 """Problems of real size beside a warm-started sweep of pymanopt's TrustRegions, and the sparse-PCA curve's cost."""
 
+import statistics
 from functools import partial
 from pathlib import Path
 
@@ -71,15 +72,17 @@ def _beside_the_sweep() -> None:
     for case in (rayleigh(100), rayleigh(300), rayleigh(1000), two_groups(), two_groups(Stiefel), karcher()):
         seconds, (front, points, weights) = timed(partial(ours, case))
         our_products = sum(case.products)
-        row = f"| {case.name} | {seconds:.2f} s | {miss(case, points, weights):.0e} |"
+        row = f"| {case.name} | {{:.2f}} s | {miss(case, points, weights):.0e} |"
         if isinstance(case.manifold, Stiefel):
-            print(row, "| | |", flush=True)
+            print(row.format(seconds), "| | |", flush=True)
             continue
         ranges = np.ptp(front.anchors.objectives, axis=0)
         peer, swept = timed(partial(sweep, case, front.anchors.points[0], ranges))
-        print(row, f"{peer:.1f} s | {miss(case, *swept):.0e} | {peer / seconds:.1f} |", flush=True)
+        products = our_products, sum(case.products) - our_products
+        # The machine's own speed changes from second to second, so ours is timed both before and after the sweep.
+        seconds = statistics.mean([seconds, *(timed(partial(ours, case))[0] for _ in range(2))])
+        print(row.format(seconds), f"{peer:.1f} s | {miss(case, *swept):.0e} | {peer / seconds:.1f} |", flush=True)
         if case.matrices is not None:
-            products = our_products, sum(case.products) - our_products
             growth.append((case.manifold.dim + 1, *conditioning(case, front), len(front.branches), *products))
     print("\n| Sphere | Condition number | Growth of its root | Growth of a solve by CG | Branches ", end="")
     print("| Hessian products | Growth | The sweep's |\n" + "|---" * 8 + "|")
