@@ -29,16 +29,35 @@ def _values(trees: tuple[Node, ...], names: tuple[str, ...]) -> Compiled:
     return expander.program.compile([expander.expand(tree).value for tree in trees])
 
 
-@lru_cache(maxsize=_KEPT_PROGRAMS)
-def _derivatives(tree: Node, names: tuple[str, ...], held: tuple[Node, ...]) -> Compiled:
+class _Derivatives:
     """The value, gradient and Hessian of a tree, and then those of each held switch."""
-    expander, indices = Expander(names, held, derivatives=True), range(len(names))
-    upper = [(min(row, column), max(row, column)) for row in indices for column in indices]
-    outputs: list[Term] = []
-    for jet in map(expander.expand, (tree, *held)):
-        outputs += [jet.value, *(jet.gradient.get(row, 0.0) for row in indices)]
-        outputs += [jet.hessian.get(entry, 0.0) for entry in upper]
-    return expander.program.compile(outputs)
+
+    def __init__(self, tree: Node, names: tuple[str, ...], held: tuple[Node, ...]) -> None:
+        expander, self._size = Expander(names, held, derivatives=True), len(names)
+        self._jets, self._program = list(map(expander.expand, (tree, *held))), expander.program
+        indices = range(self._size)
+        self._whole = self._compiled([(min(row, column), max(row, column)) for row in indices for column in indices])
+
+    def _compiled(self, entries: list[tuple[int, int]]) -> Compiled:
+        outputs: list[Term] = []
+        for jet in self._jets:
+            outputs += [jet.value, *(jet.gradient.get(row, 0.0) for row in range(self._size))]
+            outputs += [jet.hessian.get(entry, 0.0) for entry in entries]
+        return self._program.compile(outputs)
+
+    @cached_property
+    def _first_order(self) -> Compiled:
+        return self._compiled([])
+
+    def __call__(self, inputs: Array, hessians: bool) -> tuple[Array, Array, Array]:
+        """Each has an axis for the trees after that of the points. Without `hessians`, those have no entries."""
+        size, side = self._size, self._size * hessians
+        shape = len(inputs), len(self._jets)
+        jets = (self._whole if hessians else self._first_order)(inputs).reshape(*shape, 1 + size + side**2)
+        return jets[..., 0], jets[..., 1 : size + 1], jets[..., size + 1 :].reshape(*shape, side, side)
+
+
+_derivatives = lru_cache(maxsize=_KEPT_PROGRAMS)(_Derivatives)
 
 
 class Formula:
@@ -47,6 +66,9 @@ class Formula:
     Each abs, max and min is a kink on the surface where its switch is zero: u for abs(u), and a - b for max(a, b) and
     min(a, b). Holding a sign for each switch gives a piece that is smooth, and that extends beyond its own region.
     """
+
+    can_skip_hessians = True
+    """`derivatives` and `pieces` take `hessians=False`, which saves most of their work."""
 
     def __init__(
         self, text: str, variables: int | Sequence[str], name: str = "f1", *, tree: Node | None = None
@@ -90,10 +112,10 @@ class Formula:
         """Values (B,) at points (B, n); nan or inf where the formula is undefined."""
         return self._value(points)[:, 0]
 
-    def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
+    def derivatives(self, points: Array, hessians: bool = True) -> tuple[Array, Array, Array]:
         """Values (B,), Euclidean gradients (B, n) and Hessians (B, n, n), each of the piece that holds its point."""
-        size, outputs = self.variables, self._derivatives(points)
-        return outputs[:, 0], outputs[:, 1 : size + 1], outputs[:, size + 1 :].reshape(-1, size, size)
+        values, slopes, bends = self._derivatives(points, hessians)
+        return values[:, 0], slopes[:, 0], bends[:, 0]
 
     @cached_property
     def enclosure_cost(self) -> int:
@@ -121,14 +143,12 @@ class Formula:
     def switch_values(self, points: Array) -> Array:
         return _values(self.switches, self.names)(points) if self.switches else np.empty((len(points), 0))
 
-    def pieces(self, points: Array, signs: Array) -> tuple[Array, Array, Array]:
+    def pieces(self, points: Array, signs: Array, hessians: bool = True) -> tuple[Array, Array, Array]:
         """The piece with each point's own signs (B, s), and then its s switches, all smooth.
 
         Returns values (B, 1 + s), gradients (B, 1 + s, n) and Hessians (B, 1 + s, n, n).
         """
-        size, count = self.variables, 1 + self.switch_count
-        jets = self._pieces(np.hstack([points, signs])).reshape(-1, count, 1 + size + size**2)
-        return jets[..., 0], jets[..., 1 : size + 1], jets[..., size + 1 :].reshape(-1, count, size, size)
+        return self._pieces(np.concatenate([points, signs], axis=1), hessians)
 
 
 def _restored(text: str, names: tuple[str, ...], name: str, tree: Node) -> Formula:

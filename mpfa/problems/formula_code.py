@@ -4,6 +4,7 @@ The generated code holds only names that are made up here and the `repr` of floa
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -23,6 +24,7 @@ MAX_STEPS = 50_000
 
 _FLOAT_ROWS = 16  # Up to this many points, a loop over floats beats NumPy's cost per call.
 _LIVE_NUMBERS = 4_000_000  # Every step keeps its array until the end, so long batches go in chunks.
+_STEP_NAME = re.compile(r"\bt\d+")
 _ELEMENTARY = ["exp", "log", "sqrt", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "inf", "nan"]
 _ELEMENTARY += ["asin", "acos", "atan", "asinh", "acosh", "atanh"]
 
@@ -138,10 +140,19 @@ class Program:
         name, (operand,) = type(expression).__name__, operands
         return _ON_FLOATS[name](operand) if isinstance(operand, float) else self._step(f"{name}({operand})")
 
+    def _needed(self, outputs: Sequence[Term]) -> list[tuple[str, str]]:
+        names, steps = set(outputs), []
+        for code, name in reversed(self._steps.items()):
+            if name in names:
+                steps.append((code, name))
+                names.update(_STEP_NAME.findall(code))
+        return steps[::-1]
+
     def compile(self, outputs: Sequence[Term]) -> Compiled:
+        """Steps that no output depends on are left out."""
         places = {output: place for place, output in enumerate(dict.fromkeys(outputs))}
         lines = [f"def program({','.join(self.inputs)}):"]
-        lines += [f" {name}={code}" for code, name in self._steps.items()]
+        lines += [f" {name}={code}" for code, name in self._needed(outputs)]
         lines.append(f" return ({','.join(map(str, places))},)")
         code = compile("\n".join(lines), "<formula>", "exec")
         on_floats: dict[str, Any] = dict(_ON_FLOATS)

@@ -79,14 +79,21 @@ class Kinks:
         """The piece that each point lies on."""
         return np.where(self.values(points) < 0, -1.0, 1.0)
 
-    def pieces(self, index: int, points: Array, signs: Array) -> tuple[list[int], tuple[Array, Array, Array]]:
+    def pieces(
+        self, index: int, points: Array, signs: Array, **options: bool
+    ) -> tuple[list[int], tuple[Array, Array, Array]]:
         """A function's values, gradients and Hessians on the piece with these signs, then those of the switches that it
         was the first to have. Also gives the surface of each of those."""
         (places, senses), (numbers, surfaces) = self._places[index], self._owned.get(index, ([], []))
-        own = np.broadcast_to(signs[..., places] * senses, (len(points), len(places)))
-        values, gradients, hessians = self._functions[index].pieces(points, own)
-        rows = [0, *(1 + number for number in numbers)]
+        own = np.empty((len(points), len(places)))
+        own[:] = signs[..., places] * senses
+        values, gradients, hessians = self._functions[index].pieces(points, own, **options)
+        is_all = numbers == list(range(len(numbers)))
+        rows = slice(1 + len(numbers)) if is_all else [0, *(1 + number for number in numbers)]
         return surfaces, (values[:, rows], gradients[:, rows], hessians[:, rows])
+
+    def is_first_with_any(self, index: int) -> bool:
+        return index in self._owned
 
     def __contains__(self, index: int) -> bool:
         """Whether this function has kinks."""

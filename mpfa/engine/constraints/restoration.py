@@ -14,6 +14,8 @@ _ON_KINK = 1e3
 """A point may stay this many times further from a kink, since it is feasible on either side."""
 _MET = 1e-7
 """The share of its usual size that a constraint's value may keep at such a distance."""
+_NOT_YET = 1e-5
+"""On a curved limit, a step from further off cannot have arrived."""
 _STRICT_ITERATIONS = 4
 """Steps aim a hair inside an inequality. For so long a point must get there, which two opposite ones do not allow."""
 _ITERATIONS = 16
@@ -32,7 +34,10 @@ def unit_normals(gradients: Array, levels: Array | float) -> tuple[Array, Array,
 
 def combination(normals: Array, right: Array) -> Array:
     """Solve (N N') y = right. A row of N that is zero must have zero on the right."""
-    return np.linalg.solve(normals @ normals.mT + _RIDGE * np.eye(normals.shape[1]), right)
+    products = normals @ normals.mT
+    if normals.shape[1] == 1:
+        return right / (products + _RIDGE)
+    return np.linalg.solve(products + _RIDGE * np.eye(normals.shape[1]), right)
 
 
 def least_distances(normals: Array, slacks: Array) -> tuple[Array, Array, Array]:
@@ -114,6 +119,8 @@ def _restore(
         if not rows.size:
             break
         points[rows] = system.move(here, jet.basis[is_sound], _steps(system, here, normals, aims, wanted, careful))
+        if 0 < iteration < iterations - 1 and np.abs(aims * wanted).max(axis=1).min() > _NOT_YET:
+            continue
         # Beside a pole the distance is short whatever the value, so both must be small.
         allowed = np.minimum(
             (noise * np.where(system.is_switch, _ON_KINK, 1) * lengths)[is_sound], _MET * system.row_sizes

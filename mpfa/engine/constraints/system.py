@@ -171,8 +171,10 @@ class System:
         values, gradients, hessians = np.empty(shape), np.empty((*shape, size)), np.empty((*shape, kept, kept))
         for index, function in enumerate(self.functions):
             rows: list[int] | int = index
-            if index in self.kinks:
-                surfaces, parts = self.kinks.pieces(index, points, signs)
+            is_brief = self.box and not kept and getattr(function, "can_skip_hessians", False)
+            options = {"hessians": False} if is_brief else {}
+            if index in self.kinks and (index >= first or self.kinks.is_first_with_any(index)):
+                surfaces, parts = self.kinks.pieces(index, points, signs, **options)
                 rows = [index, *(switches + each for each in surfaces)]
                 if not self.box:
                     parts = parts[0], *self.geometry.to_riemannian(points, basis, *parts[1:])
@@ -181,7 +183,7 @@ class System:
             elif isinstance(function, Pointwise):
                 parts = self._pointwise(function, points, basis, kept > 0)
             else:
-                parts = function.derivatives(points)
+                parts = function.derivatives(points, **options)
                 if not self.box:
                     slopes, bends = self.geometry.to_riemannian(points, basis, parts[1][:, None], parts[2][:, None])
                     parts = parts[0], slopes[:, 0], bends[:, 0]
