@@ -25,6 +25,7 @@ mpfa.exploreRequests = (show) => {
   const recall = (settings) => settings && seen.find((drawing) => agree(settings, drawing.settings, [BUTTON]));
   const remember = (drawing) => (seen = [...seen.slice(-MOST_REMEMBERED), drawing]);
   const isCalm = () => !patienceTimer && document.getElementById("explore-status")?.classList.contains("idle");
+  const isMereTuning = (settings) => standing && isCalm() && agree(settings, standing.settings, [BUTTON, ...TUNING]);
 
   // Dash drops an answer when a newer request is under way, so it is sent one at a time.
   const askDash = () => {
@@ -53,8 +54,8 @@ mpfa.exploreRequests = (show) => {
   };
 
   // One at a time too. During a drag, the next is on its way while the last is drawn.
-  const fetchWanted = async () => {
-    const [asked, before] = [wanted, standing];
+  const fetchDrawing = async (asked) => {
+    const before = standing;
     isFetching = true;
     const drawing = await download(asked).catch(() => null);
     isFetching = false;
@@ -73,8 +74,8 @@ mpfa.exploreRequests = (show) => {
     if (drawing) {
       show(drawing);
       finishAtRest(drawing);
-    } else if (!standing || !isCalm() || !agree(wanted, standing.settings, [BUTTON, ...TUNING])) askDash();
-    else if (!isFetching) fetchWanted();
+    } else if (!isMereTuning(wanted)) askDash();
+    else if (!isFetching) fetchDrawing(wanted);
   };
 
   return {
@@ -84,6 +85,12 @@ mpfa.exploreRequests = (show) => {
     want(settings) {
       wanted = settings;
       pursue();
+    },
+
+    // Start on a drawing that is about to be wanted.
+    foresee(changes) {
+      const settings = { ...(wanted ?? standing?.settings), ...changes };
+      if (isMereTuning(settings) && !isFetching && !recall(settings)) fetchDrawing(settings);
     },
 
     // Take a drawing that Dash has brought, and give the one to show.

@@ -52,7 +52,13 @@
     updateAddress();
   };
 
-  const requests = mpfa.exploreRequests((drawing) => show({ drawing }));
+  const requests = mpfa.exploreRequests((drawing) => element("path") && show({ drawing }));
+
+  // The slider shows its new value some tens of milliseconds before Dash tells of it. The server can work meanwhile.
+  new MutationObserver((changes) => {
+    const thumb = changes.find(({ target }) => element("n")?.contains(target))?.target;
+    if (thumb) requests.foresee({ n: Number(thumb.getAttribute("aria-valuenow")) });
+  }).observe(document.body, { subtree: true, attributeFilter: ["aria-valuenow"] });
 
   window.dash_clientside = window.dash_clientside || {};
   dash_clientside.explore = {
