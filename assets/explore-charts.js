@@ -98,6 +98,7 @@ window.mpfa = window.mpfa || {};
   mpfa.exploreCharts = {
     names: ["path", "front"],
     of: (name) => document.querySelector(`#explore-${name} > .explore-plot`),
+    numbers,
     isShading: (trace) => trace.meta === "skipped",
 
     // Put `traces` on the stage's figure. The view stays as the visitor left it while `revision` is the same.

@@ -14,6 +14,11 @@ window.mpfa = window.mpfa || {};
   const element = (name) => document.getElementById(`explore-${name}`);
   const state = { table: null, solid: false, at: 0, frame: null, pick: null };
 
+  const asRows = (packed, length) => {
+    const columns = packed?.map(charts.numbers);
+    return columns && Array.from({ length }, (_, row) => columns.map((column) => column[row]));
+  };
+
   const rowsOf = (name) => state.table[name] ?? state.table.x;
   const selectedRow = () => Math.round((state.at / 100) * (state.table.mu.length - 1));
 
@@ -162,7 +167,8 @@ window.mpfa = window.mpfa || {};
   mpfa.exploreMarker = {
     // The rows that the marker moves along, whether the path lies on a ball that can hide it, and any pick.
     setTable(table, solid, at, pick) {
-      Object.assign(state, { table, solid, at, pick });
+      const [x, path, front] = [table.x, table.path, table.front].map((columns) => asRows(columns, table.mu.length));
+      Object.assign(state, { table: { ...table, x, path, front }, solid, at, pick });
       if (pick?.row) pause(), moveTo(pick.at);
       showValues();
     },

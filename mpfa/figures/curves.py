@@ -79,7 +79,11 @@ def drawn(front: Front, count: int = SAMPLES) -> Drawn:
 
 
 def is_single_point(front: Front) -> bool:
-    objectives = front.reference(3).objectives
+    """Anchors that differ settle it at little cost. Those of a narrow sweep can agree on a front that is no point."""
+    return _are_alike(front.anchors.objectives[[0, -1]]) and _are_alike(front.reference(3).objectives)
+
+
+def _are_alike(objectives: Array) -> bool:
     return bool((np.ptp(objectives, axis=0) <= 1e-13 * np.abs(objectives).max(axis=0) + 1e-25).all())
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from urllib.parse import parse_qsl
 
-import numpy as np
 import pytest
 
 from mpfa.engine import TraceSettings
@@ -13,6 +12,7 @@ from mpfa.web.views.explore.link import LINK, OWN, Subject, address_parts, subje
 from mpfa.web.views.explore.marker import binding_words
 from mpfa.web.views.explore.proof import verdict
 from mpfa.web.views.explore.statement import typed_as
+from tests.figures.test_figures import unpacked
 
 FENCE = {"problem": OWN, "f1": "2a + 2b", "f2": "a*b", "where": "a in [1, 2]; b in [1, 5]", "space": "euclidean"}
 FENCE |= {"variables": 0, "goal2": "max", "name1": "=length", "name2": "area, in m2"}
@@ -42,7 +42,7 @@ def test_the_marker_says_where_each_limit_binds():
         "At the limit y ≤ 3",
         "At the limits x ≤ 5; y ≤ 3",
     )
-    x = np.array(marker["x"])[:, 0]
+    x = unpacked(marker["x"][0])
     assert x[rows[2] - 1] < 3 <= x[rows[2]]
     zdt = Subject("zdt1").problem()
     assert binding_words(zdt, zdt.constraints.binding([0.5] + [0] * 29)) == "At the limits x₂ to x₃₀ ≥ 0"

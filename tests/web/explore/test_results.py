@@ -10,6 +10,7 @@ from mpfa.problems import CATALOGUE
 from mpfa.web.views.explore import results, words
 from mpfa.web.views.explore.legend import legend_entries
 from mpfa.web.views.explore.link import LINK, Subject, subject_of, trace_settings_of
+from tests.figures.test_figures import unpacked
 
 VERSION_1 = (
     "v=1&problem=own&f1=x1%5E2&f2=%28x1-2%29%5E2&space=euclidean&variables=1&n=7&scheme=geodesic&method=paper"
@@ -51,7 +52,7 @@ def test_every_problem_draws_at_both_ends_of_the_slider(name, method):
 def test_marker_table_keeps_objectives_that_are_far_apart_in_scale():
     subject = Subject("own", ("1e9 + x1^2", "1e-9 (x1 - 2)^2", "euclidean:1"))
     marker = results.drawing(subject, TraceSettings(20), False).data["marker"]
-    x, (first, second) = np.ravel(marker["x"]), np.transpose(marker["front"])
+    x, first, second = map(unpacked, marker["x"] + marker["front"])
     assert first - 1e9 == pytest.approx(x**2, abs=1e-3)
     assert second * 1e9 == pytest.approx((x - 2) ** 2, abs=1e-3)
 

@@ -99,8 +99,9 @@ def _fork_on_demand() -> None:
 def main(role: str, *modules: str) -> None:
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # A stray print must not corrupt the reports.
-    for module in modules:
-        importlib.import_module(module)
+    for module in map(importlib.import_module, modules):
+        if role == "template" and hasattr(module, "before_forking"):
+            module.before_forking()
     gc.freeze()  # The collector would otherwise touch, and so copy, every page that the forks share.
     if role == "template":
         _fork_on_demand()

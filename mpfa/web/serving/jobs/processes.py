@@ -15,7 +15,10 @@ from mpfa.web.serving.jobs.reports import INTERRUPTED, Report
 from mpfa.web.serving.settings import variables
 
 PRELOADED: set[str] = set()
-"""The modules that define cached functions. Job processes import them ahead of need."""
+"""The modules that define cached functions. Job processes import them ahead of need.
+
+One may define `before_forking`, which the template calls, to fill caches that every process would otherwise fill anew.
+"""
 
 _WATCH_SECONDS = 0.02
 """How often a busy process is measured. It can fill some tens of megabytes in that time."""
@@ -23,8 +26,8 @@ _GRACE_SECONDS = 0.3
 _FEWEST_SPARES, _MOST_SPARES = 2, 4
 _SPARE_BYTES = 400 * MEGABYTE
 """A process that has grown past this is not kept."""
-_JOB_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5)
-"""Sliders stay quick while jobs run."""
+_JOB_PRIORITY = getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10)
+"""Sliders stay quick while jobs run. On a core that requests keep busy, a job still gets a tenth."""
 
 _spares: list["JobProcess"] = []
 _spares_lock = threading.Lock()

@@ -11,6 +11,7 @@ from mpfa.engine import Front, Problem
 from mpfa.engine.front.records import Pick
 from mpfa.errors import InputError
 from mpfa.figures.curves import Drawn, is_single_point
+from mpfa.figures.marks import numbers
 from mpfa.figures.names import limit_in_words, subscripted
 from mpfa.figures.view import View
 from mpfa.web.views.explore import words
@@ -22,20 +23,17 @@ _MOST_LISTED = 5
 _BOUND = re.compile(r"(\w+) ([<>]= \S+)")
 _SLIDER_STEPS = 400
 
-_DIGITS = 5  # of what places the marker: finer than a pixel, even when zoomed in
-_READOUT_DIGITS = 3  # of many variables, which are only read out
-
 
 def marker_table(front: Front, view: View, curve: Drawn) -> dict[str, Any]:
     """A row for each place, in columns that assets/explore-marker.js reads."""
     columns, has_limits = _shown(front, view), _has_inequalities(front.problem)
     path = None if view.variables in (2, 3) else view.project(curve.points)
     if path is not None and view.spherical:
-        path = path.round(_DIGITS)  # A sphere's axes do not zoom in on a coordinate that hardly moves.
+        path = path.astype(np.float32)  # A sphere's axes do not zoom in on a coordinate that hardly moves.
     return {
-        "x": _rounded(curve.points[:, columns], _READOUT_DIGITS if view.variables > 3 else _DIGITS),
-        "path": None if path is None else _rounded(path),
-        "front": _rounded(curve.objectives),
+        "x": _columns(curve.points[:, columns]),
+        "path": None if path is None else _columns(path),
+        "front": _columns(curve.objectives),
         "mu": ["any"] * len(curve.mu) if is_single_point(front) else list(map(words.weight, curve.mu.tolist())),
         "names": [subscripted(front.variables[index]) for index in columns] if _lists_names(front) else None,
         "binding": _binding_changes(front.problem, curve.points) if front.problem and has_limits else [],
@@ -66,11 +64,9 @@ def _shown(front: Front, view: View) -> Array:
     return np.array([index for index in view.basis.argmax(axis=1) if spreads[index] > 1e-6 * spreads.max()])
 
 
-def _rounded(rows: Array, digits: int = _DIGITS) -> list[list[float]]:
-    """To some digits of each column's spread, which keeps the JSON short at any scale and offset."""
-    spreads = np.maximum(np.ptp(rows, axis=0), 1e-9 * np.abs(rows).max(axis=0) + 1e-100)
-    places = digits - np.floor(np.log10(spreads)).astype(int)
-    return np.column_stack([column.round(place) for column, place in zip(rows.T, places, strict=True)]).tolist()
+def _columns(rows: Array) -> list[dict[str, str]]:
+    """Packed, since writing so many numbers as text would be a tenth of a redraw's work."""
+    return [numbers(column) for column in rows.T]
 
 
 def _has_inequalities(problem: Problem | None) -> bool:

@@ -21,6 +21,7 @@ from mpfa.figures.space import Colouring
 from mpfa.figures.theme import Figure
 from mpfa.figures.view import View
 from mpfa.interpolation import SCHEMES
+from mpfa.problems import CATALOGUE, get_problem
 from mpfa.problems.formula_source import FormulaError
 from mpfa.web.serving.cache import cached
 from mpfa.web.serving.jobs.progress import report_progress
@@ -56,6 +57,13 @@ class Drawing:
     texts: dict[str, str]
     """Plain texts, by the ids of their elements without "explore-"."""
     notes: list[str]
+
+
+def before_forking() -> None:
+    """Compile the catalogue's formulas, so that a process which replaces a stopped one is quick from the start."""
+    for name, entry in CATALOGUE.items():
+        if entry.formulas:
+            get_problem(name)
 
 
 @cached()
