@@ -9,8 +9,10 @@ window.mpfa = window.mpfa || {};
   const isCloud = (trace) => trace.name === "Attainable" && trace.mode === "markers";
 
   const numbers = ({ dtype, bdata }) => {
-    const { buffer } = Uint8Array.from(atob(bdata), (character) => character.charCodeAt(0));
-    return dtype === "f8" ? new Float64Array(buffer) : new Float32Array(buffer);
+    const text = atob(bdata);
+    const bytes = new Uint8Array(text.length);
+    for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+    return dtype === "f8" ? new Float64Array(bytes.buffer) : new Float32Array(bytes.buffer);
   };
 
   // One dot whose pixels overflow would spoil the whole path.
