@@ -18,7 +18,7 @@ _TRIED = 8
 
 
 def _is_defined(system: System, points: Array) -> Array:
-    return ~np.isnan(system.problem.values(points)).any(axis=1)
+    return ~np.isnan(system.problem.values(points).sum(axis=1))
 
 
 def _ends_a_domain(system: System, row: int, beyond: Array) -> bool:
