@@ -12,6 +12,8 @@ from mpfa.geometry.matrices import adjoint, eigh, hermitian
 
 _LEAST_EIGENVALUE = 1e-150
 """Rounding can leave a smaller one negative. The square of this is still a number."""
+_REACH = 2.0
+"""No geodesic here turns back, and one of this length changes no eigenvalue by more than a factor of e^2."""
 
 
 def _apply(function: Callable[[Array], Array], matrices: Array) -> Array:
@@ -79,6 +81,9 @@ class PositiveDefinite(Geometry):
         matrix, gradient = self.unflatten(point), hermitian(self.unflatten(euclidean_gradient))
         products = (matrix @ self.unflatten(images) + self.unflatten(vectors) @ gradient) @ matrix
         return self.project(point, self.flatten(products))
+
+    def reach(self, points: Array) -> Array:
+        return np.full(len(points), _REACH)
 
     def basis(self, points: Array) -> Array:
         identity = self.flatten(np.broadcast_to(np.eye(self.shape[-1]), self.shape))
