@@ -9,7 +9,7 @@ BIN := .venv/bin
 run: .venv/has-base
 	$(BIN)/mpfa serve $(ARGS)
 
-# Under a minute: the engine without its slow tests, the figures, and the docstrings' examples of every public name.
+# About a minute: the engine without its slow tests, the figures, and the docstrings' examples of every public name.
 QUICK := tests/geometry tests/interpolation tests/engine tests/figures tests/test_architecture.py tests/test_docstrings.py
 
 quick: .venv/has-dev

@@ -19,7 +19,9 @@ def quadratic(matrix):
     return mpfa.Objective(lambda x: np.vdot(x, matrix @ x).real, lambda x: 2 * matrix @ x, lambda x, v: 2 * matrix @ v)
 
 
-@pytest.mark.parametrize(("size", "scheme"), [(5, "hermite"), (5, "quintic"), (14, "hermite")])
+@pytest.mark.parametrize(
+    ("size", "scheme"), [(5, "hermite"), (5, "quintic"), pytest.param(14, "hermite", marks=pytest.mark.slow)]
+)
 def test_frames_whose_rotations_all_tie_follow_the_lowest_eigenspace(size, scheme):
     first, second = symmetric_pair(size)
     problem = mpfa.Problem(manifolds.Stiefel(size, 3), quadratic(first), quadratic(second))
