@@ -140,7 +140,7 @@ class Refining(Eliminating):
 
     def solve(self, system: System) -> Solved:
         weights, room = 1 / system.diagonal, workspace()
-        delicate = _smallest(system.diagonal)
+        delicate = np.flatnonzero(system.diagonal < max(np.partition(system.diagonal, _DELICATE)[_DELICATE], 0))
         weights[delicate] = 0
         if self in room:
             room[self] = _, gram = self._patched_gram(weights, *room[self])
@@ -148,14 +148,6 @@ class Refining(Eliminating):
                 return solved
         room[self] = _, gram = weights, self._gram(weights)
         return self._refined(system, gram, delicate) or super().solve(system)
-
-
-def _smallest(diagonal: Array) -> Array:
-    """Where the `_DELICATE` smallest entries are, and any further negative ones."""
-    # As many groups each hold an entry at or below the greatest of their minima, so larger entries need no sorting.
-    groups = diagonal[: len(diagonal) // (_DELICATE + 1) * (_DELICATE + 1)].reshape(_DELICATE + 1, -1)
-    small = diagonal[diagonal <= groups.min(axis=1).max()]
-    return np.flatnonzero(diagonal < max(np.sort(small)[_DELICATE], 0)) if len(small) else np.empty(0, int)
 
 
 def _lengths(vectors: Array, ends: Array) -> Array:
