@@ -93,6 +93,7 @@ class Kinks:
         return surfaces, (values[:, rows], gradients[:, rows], hessians[:, rows])
 
     def is_first_with_any(self, index: int) -> bool:
+        """Whether some surface's switch is read from this function's pieces."""
         return index in self._owned
 
     def __contains__(self, index: int) -> bool:

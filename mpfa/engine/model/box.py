@@ -36,7 +36,6 @@ class Box(Euclidean):
         self.hair = 2 * self._nudges.max(axis=0)
         """More than `inside` moves a point that is on a bound."""
         self._clear = self.lower + self._nudges[0], self.upper - self._nudges[1]
-        self._axes = np.eye(self.size)[None]
 
     def fitted(self, points: Array) -> "Box":
         """The same box, with units that suit a curve through these points."""
@@ -54,9 +53,6 @@ class Box(Euclidean):
             insets = np.minimum(insets, self.widths / 2)
             lowest, highest = np.maximum(lowest, self.lower + insets), np.minimum(highest, self.upper - insets)
         return np.minimum(np.maximum(points, lowest), highest)
-
-    def basis(self, points: Array) -> Array:
-        return self._axes if len(points) == 1 else super().basis(points)
 
     def inner(self, point: Array, left: Array, right: Array) -> Array:
         return np.vecdot(left * self._metric, right)
