@@ -38,7 +38,8 @@ def running_total(lengths: Array) -> Array:
 
 def subdivide(knots: Array, parts: int) -> Array:
     """The knots, with each interval between them cut into equal parts."""
-    return np.append((knots[:-1, None] + np.diff(knots)[:, None] * np.arange(parts) / parts).ravel(), knots[-1])
+    starts = knots[:-1, None]
+    return np.concatenate([(starts + (knots[1:, None] - starts) * np.arange(parts) / parts).ravel(), knots[-1:]])
 
 
 def share_out(total: int, weights: Array, least: Array) -> Array:

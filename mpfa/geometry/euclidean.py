@@ -42,7 +42,7 @@ class Euclidean(Geometry):
         return gradients, hessians
 
     def reach(self, points: Array) -> Array:
-        return 1 + np.linalg.norm(points, axis=-1)
+        return 1 + np.sqrt((points * points).sum(axis=-1))
 
     def random_points(self, generator: np.random.Generator, count: int) -> Array:
         """Mostly within a few units of the origin, with a share ten and a hundred times further out."""

@@ -3,15 +3,13 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-import numpy as np
-
 from mpfa.arrays import Array
 from mpfa.geometry.base import Space
 
 
 def locate(knots: Array, parameters: Array) -> tuple[Array, Array]:
     """Each parameter's interval, and as a column the share of that interval which lies before it."""
-    intervals = np.searchsorted(knots[1:-1], parameters, side="right")
+    intervals = knots[1:-1].searchsorted(parameters, side="right")
     start = knots[intervals]
     return intervals, ((parameters - start) / (knots[intervals + 1] - start))[:, None]
 

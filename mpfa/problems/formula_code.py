@@ -25,6 +25,7 @@ MAX_STEPS = 50_000
 _FLOAT_ROWS = 16  # Up to this many points, a loop over floats beats NumPy's cost per call.
 _LIVE_NUMBERS = 4_000_000  # Every step keeps its array until the end, so long batches go in chunks.
 _STEP_NAME = re.compile(r"\bt\d+")
+_NUMBER = re.compile(r"-?\b\d[\d.]*(?:e[+-]\d+)?")
 _ELEMENTARY = ["exp", "log", "sqrt", "pow", "sin", "cos", "tan", "sinh", "cosh", "tanh", "inf", "nan"]
 _ELEMENTARY += ["asin", "acos", "atan", "asinh", "acosh", "atanh"]
 
@@ -33,12 +34,18 @@ def _choose_float(switch: float, above: float, below: float) -> float:
     return above if switch >= 0 else below if switch < 0 else math.nan
 
 
+def _pick_float(is_above: bool, above: float, below: float) -> float:
+    return above if is_above else below
+
+
 def _choose_array(switch: Array, above: Array, below: Array) -> Array:
     return np.where(switch >= 0, above, np.where(switch < 0, below, np.nan))
 
 
-_ON_FLOATS: dict[str, Any] = {name: getattr(math, name) for name in [*_ELEMENTARY, "erf"]} | {"choose": _choose_float}
-_ON_ARRAYS = {name: getattr(np, name) for name in _ELEMENTARY} | {"erf": scipy.special.erf, "choose": _choose_array}
+_ON_FLOATS: dict[str, Any] = {name: getattr(math, name) for name in [*_ELEMENTARY, "erf"]}
+_ON_FLOATS |= {"choose": _choose_float, "pick": _pick_float}
+_ON_ARRAYS = {name: getattr(np, name) for name in _ELEMENTARY}
+_ON_ARRAYS |= {"erf": scipy.special.erf, "choose": _choose_array, "pick": np.where}
 
 
 class TooManyStepsError(Exception):
@@ -58,9 +65,10 @@ class Compiled:
     chunk: int
 
     def __call__(self, points: Array) -> Array:
-        return self._distinct(points).take(self.columns, axis=1)
+        return self.distinct(points).take(self.columns, axis=1)
 
-    def _distinct(self, points: Array) -> Array:
+    def distinct(self, points: Array) -> Array:
+        """Each output once, in the order of their first appearance."""
         if 0 < len(points) <= _FLOAT_ROWS:
             try:
                 return np.array([self.on_floats(*row) for row in points.tolist()], dtype=float)
@@ -78,12 +86,13 @@ class Compiled:
 class Program:
     """Collects steps. A step that was taken before is reused, and one on known numbers is worked out at once."""
 
-    def __init__(self, variables: int) -> None:
+    def __init__(self, variables: int, most_steps: float = MAX_STEPS) -> None:
+        self._most_steps = most_steps
         self.inputs = [f"x{index}" for index in range(variables)]
         self._steps: dict[str, str] = {}
 
     def _step(self, code: str) -> str:
-        if len(self._steps) >= MAX_STEPS:
+        if len(self._steps) >= self._most_steps:
             raise TooManyStepsError
         return self._steps.setdefault(code, f"t{len(self._steps)}")
 
@@ -105,11 +114,17 @@ class Program:
             return 0.0
         if left == 1 or right == 1:
             return right if left == 1 else left
+        if left == -1 or right == -1:
+            return self._step(f"-{right if left == -1 else left}")
         return self._step("*".join(sorted((str(left), str(right)))))
 
     def choose(self, switch: Term, above: Term, below: Term) -> Term:
         """`above` where the switch is at least zero, and `below` elsewhere."""
         return above if above == below else self._step(f"choose({switch},{above},{below})")
+
+    def pick(self, sign: Term, above: Term, below: Term) -> Term:
+        """As `choose`, for a sign that is never nan, at a third of the cost."""
+        return above if above == below else self._step(f"pick({self._step(f'{sign}>0.0')},{above},{below})")
 
     def power(self, base: Term, exponent: float) -> Term:
         """Whole powers go by repeated squaring, which is quicker than `pow` and shares steps with the derivatives."""
@@ -154,9 +169,12 @@ class Program:
         lines = [f"def program({','.join(self.inputs)}):"]
         lines += [f" {name}={code}" for code, name in self._needed(outputs)]
         lines.append(f" return ({','.join(map(str, places))},)")
-        code = compile("\n".join(lines), "<formula>", "exec")
-        on_floats: dict[str, Any] = dict(_ON_FLOATS)
-        on_arrays: dict[str, Any] = dict(_ON_ARRAYS)
+        numbers: dict[str, str] = {}
+        source = _NUMBER.sub(lambda found: numbers.setdefault(found[0], f"c{len(numbers)}"), "\n".join(lines))
+        code = compile(source, "<formula>", "exec")
+        on_floats: dict[str, Any] = _ON_FLOATS | {name: float(text) for text, name in numbers.items()}
+        # NumPy converts a plain float at each use, which costs as much as the arithmetic on a short array.
+        on_arrays: dict[str, Any] = _ON_ARRAYS | {name: np.array(float(text)) for text, name in numbers.items()}
         exec(code, on_floats)
         exec(code, on_arrays)
         columns = np.array([places[output] for output in outputs])

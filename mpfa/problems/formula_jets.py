@@ -4,14 +4,14 @@ sympy differentiates each function and power on its own, and the chain and produ
 therefore grows in line with the length of the text, where differentiating the whole expression can take minutes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from typing import TypeVar
+from functools import partial, reduce
+from typing import NamedTuple, TypeVar
 
 import sympy
 
-from mpfa.problems.formula_code import Program, Term
+from mpfa.problems.formula_code import MAX_STEPS, Program, Term
 from mpfa.problems.formula_functions import ARGUMENT, FUNCTIONS, with_derivatives
 from mpfa.problems.formula_tree import Node
 
@@ -27,17 +27,29 @@ class Jet:
     hessian: dict[tuple[int, int], Term] = field(default_factory=dict)
 
 
+class Held(NamedTuple):
+    """A switch that is kept on one side: that of the sign with this number, times the `sense`."""
+
+    switch: Node
+    sign: int
+    sense: float
+
+
 class Expander:
     """Writes the program of a tree, with or without derivatives.
 
-    The program's inputs are the variables, and then a sign for each of the `held` switches. A kink whose switch is held
+    The program's inputs are the variables, and then the signs of the `held` switches. A kink whose switch is held
     stays on that side everywhere, which makes it smooth. Any other takes the side that the point is on.
     """
 
-    def __init__(self, names: Sequence[str], held: Sequence[Node] = (), *, derivatives: bool) -> None:
-        self.program = Program(len(names) + len(held))
+    def __init__(
+        self, names: Sequence[str], held: Sequence[Held] = (), *, derivatives: bool, most_steps: float = MAX_STEPS
+    ) -> None:
+        self.program = program = Program(len(names) + len({each.sign for each in held}), most_steps)
         self.indices = {name: index for index, name in enumerate(names)}
-        self.signs = dict(zip(held, self.program.inputs[len(names) :], strict=True))
+        self.signs = {
+            switch: program.multiply(sense, program.inputs[len(names) + sign]) for switch, sign, sense in held
+        }
         self.derivatives = derivatives
         self._known: dict[Node, Jet] = {}
 
@@ -55,7 +67,9 @@ class Expander:
         operands = [self.expand(operand) for operand in node.operands]
         if node.operation == "kink":
             switch, above, below = operands
-            return self.kink(self.signs.get(node.operands[0], switch.value), above, below)
+            sign = self.signs.get(node.operands[0])
+            choose = partial(self.program.pick, sign) if sign else partial(self.program.choose, switch.value)
+            return self.kink(choose, above, below)
         if node.operation == "sum":
             return self.sum(operands)
         if node.operation == "product":
@@ -64,12 +78,11 @@ class Expander:
             return self.chain(ARGUMENT ** sympy.Rational(node.number), operands[0])
         return self.chain(FUNCTIONS[node.operation].expression, operands[0])
 
-    def kink(self, sign: Term, above: Jet, below: Jet) -> Jet:
+    def kink(self, choose: Callable[[Term, Term], Term], above: Jet, below: Jet) -> Jet:
         def either(first: dict[_Key, Term], second: dict[_Key, Term]) -> dict[_Key, Term]:
-            return {key: choose(sign, first.get(key, 0.0), second.get(key, 0.0)) for key in first | second}
+            return {key: choose(first.get(key, 0.0), second.get(key, 0.0)) for key in first | second}
 
-        choose = self.program.choose
-        value = choose(sign, above.value, below.value)
+        value = choose(above.value, below.value)
         return Jet(value, either(above.gradient, below.gradient), either(above.hessian, below.hessian))
 
     def sum(self, terms: Sequence[Jet]) -> Jet:

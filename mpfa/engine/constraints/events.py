@@ -60,6 +60,18 @@ class LeavesFace(Event):
             return least
         return np.minimum(least, self.face.slack(step.path.at(step.length * _SHARES, settled=False)[:, :-1]))
 
+    def clear_steps(self, run: Corrected) -> Array:
+        """As closely as `occurs` looks, with each step's parabola for its interpolant."""
+        threes = np.arange(0, len(run.states) - 1, 2)[:, None] + np.arange(3)
+        margins = self._margins(run.states).clip(-_LARGE, _LARGE)
+        # A parabola stays within a quarter of its three values' range of them, so most margins need no closer look.
+        near = ~(margins.min(axis=0) > TIED + np.ptp(margins, axis=0) / 4)
+        least = (_PARABOLA @ margins[:, near][threes]).min(axis=(1, 2), initial=np.inf)
+        if not self.face.held.all():
+            points = np.concatenate(_PARABOLA @ run.states[threes, :-1])
+            least = np.minimum(least, self.face.slack(points).reshape(len(threes), -1).min(axis=1))
+        return least > TIED
+
     def occurs(self, step: Step) -> bool:
         """The step's cubic raises a suspicion, and exact states confirm it."""
         margins = self._least_margins(step)

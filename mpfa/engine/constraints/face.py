@@ -6,7 +6,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.constraints.restoration import restore, unit_normals
-from mpfa.engine.constraints.system import NO_HESSIANS, Jet, System
+from mpfa.engine.constraints.system import INWARD, NO_HESSIANS, Jet, System
 from mpfa.engine.model.box import Box
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.reduced import Reduced
@@ -53,7 +53,17 @@ class Face(Problem):
         self.is_fixed = self.at_bounds.any(axis=0) | system.is_constant
         self.steep = system.is_steep & ~self.is_fixed
         """The bounds with an infinite slope that a free variable can reach."""
+        self._steep_bounds = np.empty(0)
+        if system.box and self.steep.any():
+            self._steep_bounds = np.where(self.steep, system.box.bounds, np.inf)[self.steep.any(axis=1)]
         self._free, self._rows = np.flatnonzero(~self.is_fixed), 2 + np.flatnonzero(self.held)
+        self.edge = int(self._free[0]) if system.box and len(self._free) == 1 and not len(self._rows) else None
+        """The variable that is free, if this face is an edge of the box."""
+        self._kinks: list[int] = np.flatnonzero(self.held[system.is_switch]).tolist()
+        self._both_sides = np.where(
+            np.arange(len(self.signs)) == np.array([-1, *self._kinks])[:, None], -self.signs, self.signs
+        )
+        """The face's signs, and then those across each active kink."""
         self._axes = np.diag(self.units)[self._free]
         self._unit_squares = np.outer(self.units[self._free], self.units[self._free])
         self._is_plain = not self.is_fixed.any() and (self.units == 1).all()
@@ -82,9 +92,9 @@ class Face(Problem):
             gradients, hessians = gradients[..., self._free] * self.units[self._free], hessians * self._unit_squares
             basis = self._axes[None]
         values, count = jet.values[:, :2], len(self._rows)
-        rooms = np.where(self.steep, self.system.rooms(points), np.inf).min(axis=1) if self.steep.any() else np.inf
+        rooms = np.abs(points[:, None] - self._steep_bounds).min(axis=1) if self._steep_bounds.size else None
         if not count:
-            return Reduced(self.geometry, points, basis, values, gradients[:, :2], hessians[:, :2], 0 * points, rooms)
+            return Reduced(self.geometry, points, basis, values, gradients[:, :2], hessians[:, :2], None, rooms)
         normals, distances, lengths = unit_normals(gradients[:, self._rows], jet.values[:, self._rows])
         left, singular, right = np.linalg.svd(_finite(normals))
         rank = singular.shape[1]
@@ -117,18 +127,24 @@ class Face(Problem):
 
     def margins(self, points: Array, weights: Array) -> Array:
         """(batch, slots), in units of length or of scaled objective for each such unit."""
-        system, jet = self.system, self.system.jet(points, self.signs, NO_HESSIANS)
-        multipliers, rest = self._multipliers(jet, weights)
-        bounds = np.where(self.at_bounds, np.stack([rest, -rest], axis=1), system.rooms(points) / self.units)
+        system, count, copies = self.system, len(points), 1 + len(self._kinks)
+        if self._kinks:
+            # The other side of each active kink goes into the same batch.
+            jet = system.jet(np.concatenate([points] * copies), self._both_sides.repeat(count, axis=0), NO_HESSIANS)
+        else:
+            jet = system.jet(points, self.signs, NO_HESSIANS)
+        multipliers, rest = self._multipliers(jet, np.concatenate([weights] * copies))
+        bounds = np.where(self.at_bounds, rest[:count, None] * INWARD, system.rooms(points) / self.units)
         if not len(self.held):
             return np.where(self._never, np.inf, bounds.reshape(len(points), -1))
-        rows = -unit_normals(jet.gradients[:, 2:] * self.units, jet.values[:, 2:])[1]
-        rows[:, self.held] = multipliers
-        general, switches = rows[:, ~system.is_switch], rows[:, system.is_switch]
-        sides = np.array([np.where(self.signs == side, switches, np.inf) for side in (1, -1)])
-        for switch in np.flatnonzero(self.held[system.is_switch]).tolist():
+        rows = -unit_normals(jet.gradients[:count, 2:] * self.units, jet.values[:count, 2:])[1]
+        multipliers = multipliers.reshape(copies, count, -1)
+        rows[:, self.held] = multipliers[0]
+        general, switches = rows[:, : len(system.general)], rows[:, len(system.general) :]
+        sides = np.where(self.signs == INWARD[:, None], switches, np.inf)
+        for copy, switch in enumerate(self._kinks, 1):
             # The curve stays on a kink while zero lies between the slopes on its sides, be it a valley or a ridge.
-            both = self.kink_multipliers(points, weights, switch)
+            both = multipliers[[0, copy] if self.signs[switch] > 0 else [copy, 0], :, copy - copies]
             sides[:, :, switch] = both * np.where(both.sum(axis=0) < 0, -1, 1)
         margins = np.concatenate([bounds.reshape(len(points), -1), general, *sides], axis=1)
         margins[:, self._never] = np.inf

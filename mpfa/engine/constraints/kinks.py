@@ -79,15 +79,18 @@ class Kinks:
         """The piece that each point lies on."""
         return np.where(self.values(points) < 0, -1.0, 1.0)
 
-    def pieces(
-        self, index: int, points: Array, signs: Array, **options: bool
-    ) -> tuple[list[int], tuple[Array, Array, Array]]:
+    def surfaces(self, index: int) -> list[tuple[int, float]]:
+        """For each of a function's switches: the number of its surface, and whether their signs agree, as 1 or -1."""
+        places, senses = self._places.get(index, ((), ()))
+        return list(zip(map(int, places), map(float, senses), strict=True))
+
+    def pieces(self, index: int, points: Array, signs: Array) -> tuple[list[int], tuple[Array, Array, Array]]:
         """A function's values, gradients and Hessians on the piece with these signs, then those of the switches that it
         was the first to have. Also gives the surface of each of those."""
         (places, senses), (numbers, surfaces) = self._places[index], self._owned.get(index, ([], []))
         own = np.empty((len(points), len(places)))
         own[:] = signs[..., places] * senses
-        values, gradients, hessians = self._functions[index].pieces(points, own, **options)
+        values, gradients, hessians = self._functions[index].pieces(points, own)
         is_all = numbers == list(range(len(numbers)))
         rows = slice(1 + len(numbers)) if is_all else [0, *(1 + number for number in numbers)]
         return surfaces, (values[:, rows], gradients[:, rows], hessians[:, rows])

@@ -37,7 +37,8 @@ def combination(normals: Array, right: Array) -> Array:
     products = normals @ normals.mT
     if normals.shape[1] == 1:
         return right / (products + _RIDGE)
-    return np.linalg.solve(products + _RIDGE * np.eye(normals.shape[1]), right)
+    products.reshape(len(products), -1)[:, :: normals.shape[1] + 1] += _RIDGE
+    return np.linalg.solve(products, right)
 
 
 def least_distances(normals: Array, slacks: Array) -> tuple[Array, Array, Array]:
@@ -82,14 +83,15 @@ def _careful_step(normals: Array, distances: Array, is_equality: Array, rooms: A
 
 
 def _steps(system: System, here: Array, normals: Array, distances: Array, wanted: Array, careful: bool) -> Array:
-    rooms, used, general = system.rooms(here) / system.units, wanted.any(axis=0), ~system.is_switch
+    rooms, used = system.rooms(here), wanted.any(axis=0)
     steps = _joint_steps((normals * wanted[..., None])[:, used], np.where(wanted, distances, 0)[:, used], rooms)
     for row in range(len(here) * careful):
-        step = _careful_step(normals[row, general], distances[row, general], system.is_equality[general], rooms[row])
+        general, own_rooms = ~system.is_switch, rooms[row] / system.units
+        step = _careful_step(normals[row, general], distances[row, general], system.is_equality[general], own_rooms)
         steps[row] = steps[row] if step is None else step
     # Where a gradient all but vanishes, Newton's step is endless.
     longest = system.geometry.reach(here) * (_FAR if system.box else 1)
-    return steps * np.minimum(1, longest / (np.linalg.norm(steps, axis=1) + TINY))[:, None] * system.units
+    return steps * np.minimum(1, longest / (np.sqrt(np.vecdot(steps, steps)) + TINY))[:, None] * system.units
 
 
 def _restore(
@@ -115,17 +117,18 @@ def _restore(
         normals = jet.gradients * (system.units * moves[rows])[:, None] / lengths[..., None]
         is_sound = np.isfinite(np.where(wanted, distances, 0).sum(axis=1) + normals.sum(axis=(1, 2)))
         aims = distances + noise / 4 * is_inequality
-        rows, here, normals, aims, wanted = (each[is_sound] for each in (rows, here, normals, aims, wanted))
-        if not rows.size:
-            break
-        points[rows] = system.move(here, jet.basis[is_sound], _steps(system, here, normals, aims, wanted, careful))
+        basis = jet.basis
+        if not is_sound.all():
+            parts = rows, here, basis, normals, aims, wanted, noise, lengths
+            rows, here, basis, normals, aims, wanted, noise, lengths = (each[is_sound] for each in parts)
+            if not rows.size:
+                break
+        points[rows] = here = system.move(here, basis, _steps(system, here, normals, aims, wanted, careful))
         if 0 < iteration < iterations - 1 and np.abs(aims * wanted).max(axis=1).min() > _NOT_YET:
             continue
         # Beside a pole the distance is short whatever the value, so both must be small.
-        allowed = np.minimum(
-            (noise * np.where(system.is_switch, _ON_KINK, 1) * lengths)[is_sound], _MET * system.row_sizes
-        )
-        levels = system.levels(points[rows], pieces(rows))
+        allowed = np.minimum(noise * np.where(system.is_switch, _ON_KINK, 1) * lengths, _MET * system.row_sizes)
+        levels = system.levels(here, pieces(rows))
         is_inside = levels <= (0 if iteration < _STRICT_ITERATIONS else allowed)
         arrived[rows] = ((~held[rows] | (np.abs(levels) <= allowed)) & (is_inside | ~is_inequality)).all(axis=1)
         rows = rows[~arrived[rows]]

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpfa.arrays import ROUNDING, TINY, Array, batches
+from mpfa.arrays import ROUNDING, Array, batches
 from mpfa.engine.constraints.kinks import Kinks, Plane
+from mpfa.engine.constraints.one_by_one import OneByOne
 from mpfa.engine.model.box import Box, nudge
 from mpfa.engine.model.constraints import Constraint, Equality, Inequality
-from mpfa.engine.model.objective import Pointwise
+from mpfa.engine.model.objective import Joinable
 from mpfa.engine.model.problem import Problem
 from mpfa.errors import InputError
 from mpfa.geometry.base import DIFFERENCE_STEP
 from mpfa.geometry.euclidean import Euclidean
+from mpfa.packed import PackedJets
 
 STEEP_INSET = 1e-9
 """In units. This close to a bound with an infinite slope, a variable has reached it."""
@@ -22,7 +24,9 @@ STEEP_INSET = 1e-9
 NO_HESSIANS = np.empty(0, int)
 """Asks a jet for the Hessians among no coordinates."""
 
-_INWARD = np.array([[1.0], [-1.0]])
+INWARD = np.array([[1.0], [-1.0]])
+"""From a lower bound, and from an upper one."""
+
 _SAMPLES = 64
 """Random points by which switches are told apart, and rows are sized."""
 _ON_CUSP, _CUT_SLOPE = 1e-10, 300
@@ -31,8 +35,6 @@ _STEEPER = 1.5
 """A slope that grows by this factor over the last 1e-9 before a bound is infinite there, if only as a logarithm is."""
 _SHARE_OF_ROOM = 1e-4
 """Beside an infinite slope, a gradient is differenced over this share of the distance that is left."""
-
-_Derivatives = tuple[Array, Array, Array]
 
 
 class Jet(NamedTuple):
@@ -91,6 +93,11 @@ class System:
         self.general = [each for each in given if self._says_something(each)]
         self.functions = [*problem.objectives, *(each.function for each in self.general)]
         self.kinks = Kinks(self.functions, self.samples)
+        self._one_by_one = OneByOne(geometry, self.functions, self.kinks, self._difference_steps)
+        self._family = None
+        if self.box and isinstance(self.functions[0], Joinable):
+            surfaces = list(map(self.kinks.surfaces, range(len(self.functions))))
+            self._family = self.functions[0].family(self.functions, surfaces)
         self.is_equality = np.array([each.is_equality for each in self.general] + [False] * len(self.kinks), bool)
         self.clearances = np.zeros(len(self.general))
         """Added to each general constraint's value, which keeps points that far inside it."""
@@ -123,7 +130,7 @@ class System:
         """The distances to the lower and the upper bounds, as (batch, 2, dimension)."""
         if not self.box:
             return np.full((len(points), 2, self.geometry.dimension), np.inf)
-        return (points[:, None] - self.box.bounds) * _INWARD
+        return (points[:, None] - self.box.bounds) * INWARD
 
     def clip(self, points: Array) -> Array:
         return self.box.clip(points) if self.box else points
@@ -135,68 +142,46 @@ class System:
     def levels(self, points: Array, signs: Array) -> Array:
         """The true value of each row, which is that of the piece with these signs wherever the piece holds."""
         points = self.box.inside(points) if self.box else points
-        levels = np.empty((len(points), len(self.is_equality)))
-        for row, constraint in enumerate(self.general):
-            levels[:, row] = constraint.function.value(points) + self.clearances[row]
+        if not len(self.is_equality):
+            return np.empty((len(points), 0))
+        levels = (self._family or self._one_by_one).values(points, 2)
+        if self.clearances.any():
+            levels[:, : len(self.general)] += self.clearances
         if self.kinks:
-            levels[:, len(self.general) :] = -signs * self.kinks.values(points)
+            levels[:, len(self.general) :] *= -signs
         return levels
 
     def batches(self, count: int, together: int = 1) -> list[slice]:
         """Of points whose jets fit in the cache, or in `together` times that."""
         return batches(max(count, 1), (2 + len(self.is_equality)) * self.geometry.dimension**2 // together + 1)
 
-    def _differenced(self, function: Pointwise, points: Array) -> Array:
-        """Hessians from gradients within the box."""
-        assert self.box
-        steps = DIFFERENCE_STEP * self.units * np.sqrt(self.box.reach(points))[:, None]
-        steps = np.minimum(steps, np.where(self.is_steep, _SHARE_OF_ROOM * self.rooms(points), np.inf).min(axis=1))
-        ahead, behind = (
-            self.box.inside(points[:, None] + side * steps[:, None] * np.eye(self.box.size)) for side in (1, -1)
-        )
-        change = function.gradients(np.concatenate(ahead)) - function.gradients(np.concatenate(behind))
-        hessians = change.reshape(ahead.shape) / ((ahead - behind).sum(axis=2, keepdims=True) + TINY)
-        return (hessians + hessians.mT) / 2
-
-    def _pointwise(self, function: Pointwise, points: Array, basis: Array, needs_hessians: bool) -> _Derivatives:
-        if needs_hessians and (function.has_hessian or not self.box):
-            return function.in_basis(points, basis)
-        gradients = self.geometry.pair(points, basis, function.gradients(points)[:, None])[..., 0]
-        hessians = self._differenced(function, points) if needs_hessians else np.empty((len(points), 0, 0))
-        return function.value(points), gradients, hessians
+    def _difference_steps(self, points: Array) -> Array:
+        steps = DIFFERENCE_STEP * self.units * np.sqrt(self.geometry.reach(points))[:, None]
+        return np.minimum(steps, np.where(self.is_steep, _SHARE_OF_ROOM * self.rooms(points), np.inf).min(axis=1))
 
     def _jet(self, points: Array, signs: Array, among: Array | None, first: int) -> Jet:
-        basis, size, switches = self.geometry.basis(points), self.geometry.dimension, len(self.functions)
-        shape, kept = (len(points), switches + len(self.kinks)), size if among is None else len(among)
-        values, gradients, hessians = np.empty(shape), np.empty((*shape, size)), np.empty((*shape, kept, kept))
-        for index, function in enumerate(self.functions):
-            rows: list[int] | int = index
-            is_brief = self.box and not kept and getattr(function, "can_skip_hessians", False)
-            options = {"hessians": False} if is_brief else {}
-            if index in self.kinks and (index >= first or self.kinks.is_first_with_any(index)):
-                surfaces, parts = self.kinks.pieces(index, points, signs, **options)
-                rows = [index, *(switches + each for each in surfaces)]
-                if not self.box:
-                    parts = parts[0], *self.geometry.to_riemannian(points, basis, *parts[1:])
-            elif index < first:
-                continue
-            elif isinstance(function, Pointwise):
-                parts = self._pointwise(function, points, basis, kept > 0)
-            else:
-                parts = function.derivatives(points, **options)
-                if not self.box:
-                    slopes, bends = self.geometry.to_riemannian(points, basis, parts[1][:, None], parts[2][:, None])
-                    parts = parts[0], slopes[:, 0], bends[:, 0]
-            values[:, rows], gradients[:, rows] = parts[:2]
-            if kept:
-                hessians[:, rows] = parts[2] if among is None else parts[2][..., among[:, None], among]
+        basis, switches = self.geometry.basis(points), len(self.functions) - first
+        if self._family:
+            needs_hessians = among is None or len(among) > 0
+            values, gradients, hessians = self._family.jets(points, signs, first, needs_hessians).unpacked(among)
+        else:
+            values, gradients, hessians = self._one_by_one.derivatives(points, signs, basis, among, first)
         if self.general:
-            values[:, 2:switches] += self.clearances
+            values[:, 2 - first : switches] += self.clearances
         if self.kinks:
-            values[:, switches:] *= -signs
-            gradients[:, switches:] *= -signs[..., None]
-            hessians[:, switches:] *= -signs[..., None, None]
-        return Jet(values[:, first:], gradients[:, first:], hessians[:, first:], basis)
+            sides = -signs
+            values[:, switches:] *= sides
+            gradients[:, switches:] *= sides[..., None]
+            if hessians.size:
+                hessians[:, switches:] *= sides[..., None, None]
+        return Jet(values, gradients, hessians, basis)
+
+    def packed_jets(self, points: Array) -> PackedJets:
+        """Those of the objectives, at points inside a box that is the only limit."""
+        no_signs = np.empty(0)
+        if self._family:
+            return self._family.jets(points, no_signs, 0, True)
+        return PackedJets.of(*self._jet(points, no_signs, None, 0)[:3])
 
     def jet(self, points: Array, signs: Array, among: Array | None = None, *, first: int = 0, inset: float = 0) -> Jet:
         """Derivatives on the piece with these signs, of the functions from `first` on: 2 leaves out the objectives.

@@ -8,11 +8,11 @@ _FIRST_SIZE = 0.2
 """An eighth of the range of t. The first steps cost little to halve or double."""
 _SMALLEST_SIZE = 1e-9
 """A shorter step is lost in the error of the state that it starts from."""
-_TARGET_TURN = 0.3
+TARGET_TURN = 0.3
 """In radians. Over such a turn the predictor lands close enough for Newton's method to need about one iteration."""
 _SHARPEST_TURN = 0.6
 """Beyond this the corrector may have found another part of the curve."""
-_WIDEST_ANGLE_STEP = 0.35
+WIDEST_ANGLE_STEP = 0.35
 """However straight the curve is, t is looked at five times in its range."""
 _MIN_FACTOR, _MAX_FACTOR = 0.5, 2.0
 """One step says too little about the next for a larger change of size."""
@@ -32,7 +32,7 @@ class StepController:
 
     def propose(self, start: Corrected, longest: float) -> float | None:
         """The size of the next step, or None if it has shrunk to nothing."""
-        by_angle = _WIDEST_ANGLE_STEP / (abs(start.tangents[0, -1]) + _NEVER_ZERO_RATE)
+        by_angle = WIDEST_ANGLE_STEP / (abs(start.tangents[0, -1]) + _NEVER_ZERO_RATE)
         by_manifold = self.problem.geometry.reach(start.states[:, :-1])[0] / 2
         self.size = min(self.size, longest, self.pace * min(by_angle, by_manifold))
         return self.size if self.size >= _SMALLEST_SIZE else None
@@ -54,6 +54,6 @@ class StepController:
         self.size, self.failures = step.size / 2, 1
 
     def accept(self, step: Step) -> None:
-        factor = _TARGET_TURN / (step.turn / self.pace + _NEVER_ZERO_TURN)
+        factor = TARGET_TURN / (step.turn / self.pace + _NEVER_ZERO_TURN)
         self.size *= min(max(factor, _MIN_FACTOR), _MAX_FACTOR)
         self.failures = 0

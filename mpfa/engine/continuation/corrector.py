@@ -80,7 +80,7 @@ class Corrector:
         lengths = np.sqrt(np.vecdot(solution, solution))
         solution[:, 1] /= lengths[:, 1:]
         vectors = join(local.vectors(solution[..., :-1]), solution[..., -1])
-        if isinstance(local, Reduced):
+        if isinstance(local, Reduced) and local.restoration is not None:
             vectors[:, 0, :-1] += local.restoration
             lengths[:, 0] += local.geometry.norm(local.points, local.restoration)
         return vectors, lengths[:, 0], orientations
@@ -114,32 +114,33 @@ class Corrector:
         )
         self.tally.solves += count
         for batch in self._batches(states):
-            active = np.arange(count)[batch]
-            current, sides = states[batch], directions[batch]
-            enough = tolerance + ROUNDING * np.abs(current).max()
-            for _ in range(iterations):
-                self.tally.evaluations += len(active)
-                with demanding(last_step=enough):
-                    local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
-                    vectors, lengths, result.orientations[active] = self._newton(local, angles, sides)
-                going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
-                if not going.all():
-                    vectors[~going, 0], vectors[~going, 1] = 0, sides[~going]
-                result.states[active] = current = self.space.exp(current, vectors[:, 0])
-                done = going & (lengths < enough)
-                if isinstance(local, Reduced) and done.any():
-                    done &= local.is_solved(
-                        self.scaling.weights(angles), vectors[:, 0, :-1], result.orientations[active] == 0
-                    )
-                if done.any():
-                    rows = active[done]
-                    result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]
-                    if count == 1:
-                        result.morse_index[:] = local.morse_index(self.scaling.weights(angles))
-                    result.converged[rows] = True
-                going &= ~done
-                if not going.any():
-                    break
-                if not going.all():
-                    active, current, sides = active[going], current[going], sides[going]
+            enough = tolerance + ROUNDING * np.abs(states[batch]).max()
+            with demanding(last_step=enough):
+                self._iterate(result, np.arange(count)[batch], enough, iterations, radius)
         return result
+
+    def _iterate(self, result: Corrected, active: Array, enough: float, iterations: int, radius: float) -> None:
+        """Newton's method on these rows of `result`, which holds the guesses and their directions."""
+        current, sides = result.states[active], result.tangents[active]
+        for _ in range(iterations):
+            self.tally.evaluations += len(active)
+            local, angles = self.problem.linearize(current[:, :-1]), current[:, -1]
+            vectors, lengths, orientations = self._newton(local, angles, sides)
+            going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
+            if np.count_nonzero(going) < len(active):
+                vectors[~going, 0] = 0
+            current = self.space.exp(current, vectors[:, 0])
+            result.states[active], result.orientations[active] = current, orientations
+            done = going & (lengths < enough)
+            if isinstance(local, Reduced) and np.count_nonzero(done):
+                done &= local.is_solved(self.scaling.weights(angles), vectors[:, 0, :-1], orientations == 0)
+            if (rows := active[done]).size:
+                result.tangents[rows], result.values[rows] = vectors[done, 1], local.values[done]
+                result.converged[rows] = True
+                if len(result.states) == 1:
+                    result.morse_index[:] = local.morse_index(self.scaling.weights(angles))
+            going ^= done
+            if not (remaining := np.count_nonzero(going)):
+                return
+            if remaining < len(active):
+                active, current, sides = active[going], current[going], sides[going]

@@ -61,6 +61,11 @@ class Landing(NamedTuple):
     """
 
 
+def in_each_step(flags: Array) -> Array:
+    """From a flag for each row of a run, whether it is set at the middle and at the end of each step."""
+    return flags[1::2] & flags[2::2]
+
+
 class Event(ABC):
     @abstractmethod
     def margin(self, states: Array) -> Array:
@@ -77,6 +82,10 @@ class Event(ABC):
     def occurs(self, step: Step) -> bool:
         """Asked once for each step that the controller allows."""
         return bool(self.margin(step.end.states)[0] < 0)
+
+    def clear_steps(self, run: Corrected) -> Array:
+        """Which steps of a run are sure to be free of the event. Its rows are a start, then each middle and end."""
+        return in_each_step(self.margin(run.states) > 0)
 
     def locate(self, step: Step) -> float:
         """The first parameter of `step.path` at which the margin falls to zero."""
@@ -166,6 +175,10 @@ class ClosesLoop(Event):
         """The distance that is left to the plane through the origin, at right angles to its tangent."""
         origin, tangent = self.origin.states, self.origin.tangents
         return -self.space.inner(origin, self.space.log(origin, states), tangent)
+
+    def clear_steps(self, run: Corrected) -> Array:
+        is_before = self.margin(run.states) > self._ON_PLANE
+        return in_each_step(np.append(True, is_before[1:] | ~is_before[:-1]))
 
     def occurs(self, step: Step) -> bool:
         origin, before = self.origin.states, step.start.states

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from mpfa.arrays import Array
 from mpfa.engine.continuation.controller import StepController
 from mpfa.engine.continuation.corrector import Corrected, Corrector
@@ -29,6 +31,9 @@ class Observer(Protocol):
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         """What else ends the smooth piece from `start`, beside the weight limits and a closed loop."""
 
+    def run_from(self, corrector: Corrector, start: Corrected) -> Corrected | None:
+        """Steps from `start` that can be had all at once, if there are any. See `Event.clear_steps`."""
+
     def lag(self, values: Array) -> Array:
         """How far behind the known front each pair of objective values is."""
 
@@ -53,13 +58,30 @@ def _attempt(corrector: Corrector, start: Corrected, size: float, previous: Step
     return Step(corrector, start, end, size) if end.converged[0] else None
 
 
+def _clear_steps(run: Corrected, events: list[Event]) -> int:
+    """How many steps of the run come before the first that may hold an event."""
+    count = len(run.states) // 2
+    for event in events:
+        if count and not (is_clear := event.clear_steps(run.take(slice(2 * count + 1)))).all():
+            count = int(np.argmin(is_clear))
+    return count
+
+
 def _follow_piece(
     corrector: Corrector, start: Corrected, events: list[Event], observer: Observer, pace: float, tries: Iterator[int]
 ) -> tuple[list[Node], Stop | Corner]:
     """Take steps until an event, or until `tries` runs out."""
     model, controller = corrector.problem, StepController(corrector.problem, pace)
     nodes, last, previous = [Node(start.states, start.tangents, model)], start, None
-    steps_back = 0
+    steps_back, ready = 0, None
+    # A slower pace is a second opinion, and is given step by step.
+    if pace == 1 and (run := observer.run_from(corrector, start)):
+        # The first step that may hold an event, or else the last, is judged as any other.
+        end = 2 * min(_clear_steps(run, events), len(run.states) // 2 - 1)
+        nodes += [Node(run.states[row : row + 1], run.tangents[row : row + 1], model) for row in range(1, end + 1)]
+        last, beyond = run.take(slice(end, end + 1)), run.take(slice(end + 2, end + 3))
+        ready = Step(corrector, last, beyond, corrector.space.dist(last.states, beyond.states)[0])
+        controller.size = ready.size
     for _ in tries:
         if controller.failures == _FAILURES_BEFORE_POLISH and len(nodes) > 1:
             polished = corrector.correct(last.states, last.tangents, model.tolerances.newton, radius=controller.size)
@@ -70,10 +92,10 @@ def _follow_piece(
                 nodes.pop()
                 controller.take_back(previous)
                 last, previous, steps_back = previous.start, None, steps_back + 1
-        size = controller.propose(last, min(event.longest_step(last) for event in events))
+        size = ready.size if ready else controller.propose(last, min(event.longest_step(last) for event in events))
         if size is None:
             return nodes, Stop.STALLED
-        step = _attempt(corrector, last, size, previous)
+        step, ready = ready or _attempt(corrector, last, size, previous), None
         if step is None or not controller.allows(step):
             controller.reject()
             continue

@@ -65,14 +65,17 @@ class Box(Euclidean):
 
     def random_points(self, generator: np.random.Generator, count: int) -> Array:
         """Evenly between two bounds, and mirrored in a lone one."""
-        free = super().random_points(generator, count)
         is_closed = np.isfinite(self.widths)
-        even = np.where(is_closed, self.lower, 0) + np.where(is_closed, self.widths, 0) * generator.random(free.shape)
-        nearest = self.clip(np.zeros(self.size))
-        near = nearest + free * np.maximum(1, np.abs(nearest) / 2)
+        points = generator.random((count, self.size))
+        points *= np.where(is_closed, self.widths, 0)
+        points += np.where(is_closed, self.lower, 0)
+        is_near = generator.random(count) < _NEAR_ORIGIN
+        rows, nearest = np.flatnonzero(is_near | ~is_closed.all()), self.clip(np.zeros(self.size))
+        near = nearest + super().random_points(generator, len(rows)) * np.maximum(1, np.abs(nearest) / 2)
         near = 2 * self.clip(near) - near
-        is_near = (generator.random((count, 1)) < _NEAR_ORIGIN) & (self.clip(near) == near)
-        return np.where(is_closed & ~is_near, even, near)
+        is_taken = ~is_closed | (is_near[rows, None] & (near >= self.lower) & (near <= self.upper))
+        points[rows] = np.where(is_taken, near, points[rows])
+        return points
 
 
 def largest_unit(geometry: Geometry) -> float:

@@ -26,6 +26,8 @@ class Budget:
     """A branch that falls this far behind the front is left."""
     step_iterations: int = 6
     """Newton iterations in one step of continuation. Where it needs more, a shorter step is cheaper."""
+    edge_steps: int = 16
+    """Steps along an edge of a box that are worked out at once, before those that turn too far are cut up."""
     refined_lag: float = math.inf
     """A branch that is this far behind the front all along is only drawn, and is not refined."""
     refinements: int = 7
@@ -69,6 +71,7 @@ POINTWISE_BUDGET = Budget(
     further_branches=60,
     seed_lag=0.05,
     branch_lag=0.1,
+    edge_steps=0,
     placements=2,
     checks=1,
     sweep_checks=24,

@@ -1,6 +1,6 @@
 """Objectives as pymanopt users write them, adapted to the engine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol, runtime_checkable
@@ -16,6 +16,7 @@ from mpfa.errors import InputError
 from mpfa.geometry import Geometry
 from mpfa.geometry.base import DIFFERENCE_STEP
 from mpfa.numerics import NUMERICAL_FAILURES
+from mpfa.packed import PackedJets
 
 _SAME_PRODUCT = 1e-7
 """Hessian products that differ by this share are the same, even if they were differenced."""
@@ -68,6 +69,23 @@ class Batched(Protocol):
 
     def derivatives(self, points: Array) -> tuple[Array, Array, Array]:
         """Values, Euclidean gradients and Euclidean Hessians."""
+
+
+class Family(Protocol):
+    """Functions in one program, and then the switches of their kinks. A call leaves out those before `first`."""
+
+    def values(self, points: Array, first: int) -> Array: ...
+
+    def jets(self, points: Array, signs: Array, first: int, hessians: bool) -> PackedJets:
+        """Euclidean derivatives, on the piece with these signs."""
+
+
+@runtime_checkable
+class Joinable(Protocol):
+    """A function that can share a program with others of its kind."""
+
+    def family(self, members: Sequence[object], surfaces: Sequence[Sequence[tuple[int, float]]] = ()) -> Family | None:
+        """None if a member is of another kind. `surfaces` says which sign, in which sense, holds each switch."""
 
 
 class Expansion(NamedTuple):

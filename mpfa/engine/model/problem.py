@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from mpfa.engine.model.matrix_free.linearization import (
     MatrixFree,
     is_cheaper,
 )
-from mpfa.engine.model.objective import Batched, Pointwise
+from mpfa.engine.model.objective import Batched, Family, Joinable, Pointwise
 from mpfa.errors import InputError
 from mpfa.geometry import geometry_of
 from mpfa.geometry.quotient import without_symmetries
@@ -118,7 +119,13 @@ class Problem:
             values[again] = self._values(self.geometry.inside(rows[again]))
         return values
 
+    @cached_property
+    def _family(self) -> Family | None:
+        return self.objectives[0].family(self.objectives) if isinstance(self.objectives[0], Joinable) else None
+
     def _values(self, rows: Array) -> Array:
+        if self._family:
+            return self._family.values(rows, 0)
         return np.stack([objective.value(rows) for objective in self.objectives], axis=1)
 
     def settle(self, points: Array) -> Array:

@@ -22,10 +22,10 @@ class Reduced(Dense):
     At a vertex the basis is empty, and only the angle t can move.
     """
 
-    restoration: Array
-    """The shortest move back onto the constraints, which completes Newton's step."""
-    steep_rooms: Array | float
-    """Each coordinate's distance to a bound with an infinite slope."""
+    restoration: Array | None
+    """The shortest move back onto the constraints, which completes Newton's step. None if only bounds hold."""
+    steep_rooms: Array | None
+    """Each coordinate's distance to a bound with an infinite slope, if there is any."""
 
     def is_solved(self, weights: Array, steps: Array, is_singular: Array) -> Array:
         """Beside an infinite slope Newton's step is short however far off the curve is. So the gradient must be small
@@ -35,6 +35,8 @@ class Reduced(Dense):
         is_balanced = np.abs(terms.sum(axis=1)) <= np.where(is_singular, _VANISHED, _BALANCED)[:, None] * (
             1 + np.abs(terms).sum(axis=1)
         )
+        if self.steep_rooms is None:
+            return is_balanced.all(axis=1)
         return is_balanced.all(axis=1) & (np.abs(steps) <= _SHARE_OF_ROOM * self.steep_rooms + ROUNDING).all(axis=1)
 
     def morse_index(self, weights: Array) -> Array:

@@ -113,7 +113,8 @@ class Envelope:
         spanned = (along >= first_along) & (along <= last_along)
         lowest = np.where(spanned, np.inf, rays).min(axis=0)
         for index in np.flatnonzero(spanned.any(axis=1)):
-            np.minimum(lowest, self._contenders[index].graph(along), out=lowest)
+            rows = np.nonzero(spanned[index])[0]
+            lowest[rows] = np.minimum(lowest[rows], self._contenders[index].graph(along[rows]))
         return lowest
 
     def lag(self, values: Array) -> Array:

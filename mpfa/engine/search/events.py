@@ -6,7 +6,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.continuation.corrector import Corrected
-from mpfa.engine.continuation.events import Event, Landing, Stop
+from mpfa.engine.continuation.events import Event, Landing, Stop, in_each_step
 from mpfa.engine.continuation.step import Step
 from mpfa.engine.search.envelope import Envelope
 
@@ -28,6 +28,9 @@ class _Behind(Event):
 
     def occurs(self, step: Step) -> bool:
         return bool(self._margin_of(step.end.values)[0] < 0)
+
+    def clear_steps(self, run: Corrected) -> Array:
+        return in_each_step(self._margin_of(run.values) > 0)
 
     def locate(self, step: Step) -> float:
         """A branch that is beyond the event from its seed has no crossing, and gets its one step."""

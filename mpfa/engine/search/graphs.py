@@ -6,6 +6,7 @@ slope -1 and 1.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -30,6 +31,13 @@ class Graph:
     across: Array
     slopes: Array
 
+    @cached_property
+    def _intervals(self) -> Array:
+        """A column for each: u and its change, v and its change, and the bow that each end's slope adds."""
+        widths, rises = self.along[1:] - self.along[:-1], self.across[1:] - self.across[:-1]
+        bows = widths * self.slopes[:-1] - rises, widths * self.slopes[1:] - rises
+        return np.array([self.along[:-1], widths, self.across[:-1], rises, *bows])
+
     def nearest(self, along: Array) -> Array:
         """The nearest u within the table."""
         return np.minimum(np.maximum(along, self.along[0]), self.along[-1])
@@ -39,11 +47,11 @@ class Graph:
         inside = self.nearest(along)
         if len(self.along) == 1:
             return self.across[0] + np.abs(along - inside)
-        left = np.searchsorted(self.along[1:-1], inside)
-        width, rise = self.along[left + 1] - self.along[left], self.across[left + 1] - self.across[left]
-        share = (inside - self.along[left]) / width
-        bow = (1 - share) * (width * self.slopes[left] - rise) - share * (width * self.slopes[left + 1] - rise)
-        return self.across[left] + share * (rise + (1 - share) * bow) + np.abs(along - inside)
+        left = self.along[1:-1].searchsorted(inside)
+        start, width, height, rise, first_bow, last_bow = self._intervals.take(left, axis=1)
+        share = (inside - start) / width
+        rest = 1 - share
+        return height + share * (rise + rest * (rest * first_bow - share * last_bow)) + np.abs(along - inside)
 
 
 def _with_still_rows_apart(along: Array) -> Array:

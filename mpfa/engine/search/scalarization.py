@@ -10,6 +10,7 @@ from mpfa.engine.model.scaling import QUARTER_TURN
 
 _ON_LIMIT = 1e-6
 """An angle this close to a weight limit is what the smoothing leaves of it."""
+_OPPOSED = np.array([1.0, -1.0])
 
 
 class Scalarization(Protocol):
@@ -46,7 +47,7 @@ class SmoothChebyshev:
         raised = sharpness * (values - self.targets[rows]) / self.ranges
         total = np.logaddexp(raised[:, :1], raised[:, 1:])
         shares = np.exp(raised - total)
-        rank_one = np.sqrt(sharpness * shares.prod(axis=1, keepdims=True)) * [1, -1]
+        rank_one = np.sqrt(sharpness * (shares[:, :1] * shares[:, 1:])) * _OPPOSED
         return (total / sharpness)[:, 0], shares / self.ranges, rank_one / self.ranges
 
     def angles(self, values: Array) -> Array:

@@ -55,6 +55,7 @@ class Search:
         self.branch_lag = self.problem.budget.branch_lag
         self.steps = 0
         self._event_makers = event_makers
+        self._on_front: dict[tuple[float, ...], Array] = {}
 
     @property
     def has_room(self) -> bool:
@@ -63,6 +64,9 @@ class Search:
 
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         return [event for make in self._event_makers for event in make(self, corrector, start)]
+
+    def run_from(self, corrector: Corrector, start: Corrected) -> None:
+        return None
 
     def lag(self, values: Array) -> Array:
         return self.envelope.lag(values)
@@ -116,6 +120,8 @@ class Search:
 
     def on_front(self, shares: Sequence[float]) -> Array:
         """The states (x, t) at these shares of each stretch, from the lowest f1 to the lowest f2."""
-        branches = self.envelope.branches
-        spans = self.envelope.stretches()
-        return np.concatenate([branches[index].path.at(np.interp(shares, [0, 1], span)) for index, *span in spans])
+        branches, spans = self.envelope.branches, self.envelope.stretches()
+        if (key := (len(branches), *shares)) not in self._on_front:
+            states = [branches[index].path.at(np.interp(shares, [0, 1], span)) for index, *span in spans]
+            self._on_front = {key: np.concatenate(states)}
+        return self._on_front[key].copy()

@@ -32,12 +32,17 @@ def _trial(
     system: System, points: Array, signs: Array, model: Proposal, rows: Array, share: float
 ) -> tuple[Array, Array]:
     """Feasible points this share of the way along the steps at `rows`, or nan, and the rows that they were held on."""
-    moved = system.move(points, model.basis[rows], share * model.steps[rows])
-    on_bounds, held = model.on_bounds[rows], model.on_rows[rows]
+    steps, on_bounds, held = share * model.steps[rows], model.on_bounds[rows], model.on_rows[rows]
     if share < 1:
         on_bounds, held = on_bounds & (system.rooms(points) <= 0), held & model.was_on_rows[rows]
     if system.box:
-        moved = np.where(on_bounds[:, 0], system.box.lower, np.where(on_bounds[:, 1], system.box.upper, moved))
+        moved = system.box.clip(points + steps)
+        np.copyto(moved, system.box.lower, where=on_bounds[:, 0])
+        np.copyto(moved, system.box.upper, where=on_bounds[:, 1])
+    else:
+        moved = system.move(points, model.basis[rows], steps)
+    if not held.size:
+        return moved, held
     moved, arrived = restore(system, moved, signs, held, on_bounds[:, 0] | on_bounds[:, 1], iterations=_RESTORATIONS)
     if any(index in system.kinks for index in range(2, len(system.functions))):
         # A constraint's piece stands for it only on its own side of a curved kink.
@@ -58,43 +63,48 @@ def _descend(
     problem, count, generator = system.problem, len(starts), np.random.default_rng(0)
     points, values, signs = starts.copy(), problem.values(starts), system.kinks.signs(starts)
     held, idle = np.ones((count, len(system.is_equality)), bool), np.zeros(count, int)
-    is_open = np.isinf(system.box.widths) if system.box else True
+    unit_metric = system.units**-2.0
+    open_metric = np.isinf(system.box.widths) * 1.0 if system.box else np.ones(len(unit_metric))
+    can_run_away = system.box and np.abs(system.box.bounds).max() >= RUNAWAY
     decreases, lengths, rows = np.zeros(count), np.zeros(count), np.flatnonzero(np.isfinite(values).all(axis=1))
     for _ in range(iterations):
         if not rows.size:
             break
-        merits, weights, rank_one = scalarization(values[rows], numbers[rows])
-        rounding = _ROUNDING * (1 + np.vecdot(np.abs(weights), np.abs(values[rows])))
-        model = propose(system, points[rows], signs[rows], held[rows], weights, rank_one)
+        here, known, own = points[rows], values[rows], numbers[rows]
+        merits, weights, rank_one = scalarization(known, own)
+        rounding = _ROUNDING * (1 + np.abs(weights * known).sum(axis=1))
+        model = propose(system, here, signs[rows], held[rows], weights, rank_one)
         tally.evaluations += len(rows)
-        spans = np.linalg.norm(model.steps / system.units, axis=1)
-        decreases[rows], lengths[rows] = model.decreases, np.linalg.norm(model.steps * is_open, axis=1)
+        squares = model.steps**2
+        spans = np.sqrt(squares @ unit_metric)
         is_last = (np.maximum(spans, model.decreases) <= tolerance) | (model.decreases <= rounding)
         held[rows] = model.on_rows & model.was_on_rows
-        has_moved, trying, share = np.zeros(len(rows), bool), np.flatnonzero(spans > 0), 1.0
+        has_moved, trying, share = np.zeros(len(rows), bool), np.nonzero(spans > 0)[0], 1.0
         while trying.size and share > _SHORTEST_SHARE:
-            at = rows[trying]
-            moved, on_rows = _trial(system, points[at], signs[at], model, trying, share)
+            at, origins, noise = rows[trying], here[trying], rounding[trying]
+            moved, on_rows = _trial(system, origins, signs[at], model, trying, share)
             is_found = np.isfinite(moved.sum(axis=1))
-            tried = problem.values(np.where(is_found[:, None], moved, points[at]))
-            fall = merits[trying] - scalarization(tried, numbers[at])[0]
-            enough = _ARMIJO * share * model.decreases[trying] - rounding[trying]
-            better = is_found & (fall >= enough) & np.isfinite(tried).all(axis=1)
-            points[at[better]], values[at[better]], held[at[better]] = moved[better], tried[better], on_rows[better]
+            tried = problem.values(moved if is_found.all() else np.where(is_found[:, None], moved, origins))
+            fall, promised = merits[trying] - scalarization(tried, own[trying])[0], share * model.decreases[trying]
+            better = is_found & (fall >= _ARMIJO * promised - noise) & np.isfinite(tried[:, 0] + tried[:, 1])
+            taken = at[better]
+            points[taken], values[taken], held[taken] = moved[better], tried[better], on_rows[better]
             # A step that only reaches a kink gains little, and is yet a move.
-            has_moved[trying[better]] = fall[better] > rounding[trying[better]]
+            has_moved[trying] = better & (fall > noise)
             share *= _BACKTRACK
-            trying = trying[~better & ~is_last[trying] & (share * model.decreases[trying] > rounding[trying])]
-        is_idle = is_last | ~has_moved
-        decreases[rows[is_idle]] = 0
-        lengths[rows[is_idle & ~is_last]] = 0
-        idle[rows] = np.where(is_idle, idle[rows] + 1, 0)
-        on_kinks = held[rows][:, system.is_switch]
+            trying = trying[~(better | is_last[trying]) & (_BACKTRACK * promised > noise)]
+        goes_on = has_moved & ~is_last
+        decreases[rows] = np.where(goes_on, model.decreases, 0)
+        lengths[rows] = np.where(has_moved | is_last, np.sqrt(squares @ open_metric), 0)
         if system.kinks:
+            idle[rows] = np.where(goes_on, 0, idle[rows] + 1)
+            on_kinks = held[rows][:, system.is_switch]
             flips = (idle[rows, None] < 2) | (generator.random(on_kinks.shape) < 0.5)
             signs[rows] = np.where(on_kinks, np.where(flips, -1, 1) * signs[rows], system.kinks.signs(points[rows]))
-        patience = np.minimum(2.0 ** on_kinks.sum(axis=1), _SIDES_TRIED)
-        rows = rows[(idle[rows] < patience) & (np.abs(points[rows]).max(axis=1) < RUNAWAY)]
+            goes_on = idle[rows] < np.minimum(2.0 ** on_kinks.sum(axis=1), _SIDES_TRIED)
+        rows = rows[goes_on]
+        if can_run_away:
+            rows = rows[np.abs(points[rows]).max(axis=1) < RUNAWAY]
     merits, weights, _ = scalarization(values, numbers)
     rounding = _ROUNDING * (1 + np.vecdot(np.abs(weights), np.abs(values)))
     slopes = np.sqrt(np.abs(decreases)) + TINY

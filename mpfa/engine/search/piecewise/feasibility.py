@@ -85,9 +85,10 @@ def feasible_points(system: System, generator: np.random.Generator, count: int) 
     points = system.geometry.random_points(generator, count)
     if box := system.box:
         bounds = np.where(system.is_steep, np.inf, [box.lower, box.upper])
-        chosen = np.where(generator.random(points.shape) < 0.5, *bounds)
-        is_put = (generator.random(points.shape) < _EACH_ON_BOUND) & (generator.random((count, 1)) < _ON_BOUNDS)
-        points = np.where(is_put & np.isfinite(chosen), chosen, points)
+        rows = np.flatnonzero(generator.random(count) < _ON_BOUNDS)
+        sides, chances = generator.random((2, len(rows), box.size))
+        chosen = np.where(sides < 0.5, *bounds)
+        points[rows] = np.where((chances < _EACH_ON_BOUND) & np.isfinite(chosen), chosen, points[rows])
     if not system.general:
         return points
     is_feasible = system.problem.constraints.violation(points) == 0

@@ -9,7 +9,7 @@ from mpfa.arrays import Array
 from mpfa.engine.constraints.face import ActiveSet, Face
 from mpfa.engine.constraints.pivoting import TIED
 from mpfa.engine.constraints.restoration import combination, unit_normals
-from mpfa.engine.constraints.system import NO_HESSIANS, System
+from mpfa.engine.constraints.system import INWARD, NO_HESSIANS, System
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.model.scaling import QUARTER_TURN
 from mpfa.engine.search.solvers import Start, correct_seeds
@@ -49,9 +49,13 @@ def active_sets(system: System, points: Array, weights: Array) -> list[ActiveSet
     touched = np.concatenate(
         [at_bounds.reshape(len(points), -1), (distances > -_ON_LIMIT) & ~system.is_equality], axis=1
     )
-    axes, found = np.eye(size), []
-    for row, limits in enumerate(map(np.flatnonzero, touched)):
-        if limits.size:
+    is_pressed = (at_bounds & (gradients[:, None] * INWARD > _NO_FORCE)).reshape(len(points), -1)
+    # Bounds alone are at right angles, so each one's multiplier is a coordinate of the gradient.
+    has_rows = np.count_nonzero(touched[:, 2 * size :] | system.is_equality, axis=1)
+    axes, steep, found = np.eye(size), (at_bounds & system.is_steep).reshape(len(points), -1), []
+    for row in range(len(points)):
+        limits = np.flatnonzero((touched if has_rows[row] else is_pressed)[row])
+        if has_rows[row] and limits.size:
             outward, kinks = (
                 np.concatenate([-axes, axes, normals[row]]),
                 limits[limits >= 2 * size + len(system.general)],
@@ -60,7 +64,7 @@ def active_sets(system: System, points: Array, weights: Array) -> list[ActiveSet
             pressed = _pressed(gradients[row], np.concatenate([outward[limits], -outward[kinks]]), equalities)
             limits = np.concatenate([limits, kinks])[pressed]
         # No curve passes through a point that an infinite slope pulls away from its bound.
-        is_pulled = not set(np.flatnonzero(at_bounds[row] & system.is_steep)) <= set(limits)
+        is_pulled = not set(np.flatnonzero(steep[row]).tolist()) <= set(limits.tolist())
         found.append(None if is_pulled else ActiveSet(frozenset(limits.tolist()), tuple(signs[row].tolist())))
     return found
 

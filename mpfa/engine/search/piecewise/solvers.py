@@ -6,6 +6,7 @@ import numpy as np
 
 from mpfa.arrays import Array
 from mpfa.engine.constraints.clearance import system_of
+from mpfa.engine.constraints.edge import run_along_edge
 from mpfa.engine.constraints.events import GoesRound, LeavesFace, ReachesSteepBound
 from mpfa.engine.constraints.face import Face
 from mpfa.engine.constraints.restoration import restore
@@ -82,6 +83,10 @@ class _OnFaces:
         events = [LeavesFace(corrector, face), *self.search.events(corrector, start)]
         steep = ReachesSteepBound(corrector, face)
         return [*events, steep] if steep.slots.size else events
+
+    def run_from(self, corrector: Corrector, start: Corrected) -> Corrected | None:
+        assert isinstance(corrector.problem, Face)
+        return run_along_edge(corrector, corrector.problem, start)
 
     def lag(self, values: Array) -> Array:
         return self.search.lag(values)

@@ -7,6 +7,7 @@ import numpy as np
 from mpfa.arrays import ROUNDING, Array
 from mpfa.engine.constraints.restoration import combination, least_distances, unit_normals
 from mpfa.engine.constraints.system import STEEP_INSET, System
+from mpfa.packed import PackedJets
 
 _ON_LIMIT = 1e-10
 """A point this close to a limit, in the lengths of a step, is on it."""
@@ -119,59 +120,83 @@ def _within_rows(system: System, points: Array, signs: Array, held: Array, weigh
     return Proposal(jet.basis, steps * spans, decreases, on_bounds, on_rows, was_on_rows)
 
 
-def _newton_steps(hessians: Array, among: Array, gradient: Array, outer: Array, is_free: Array, spans: Array) -> Array:
+def _newton_steps(
+    jets: PackedJets, among: Array, weights: Array, gradient: Array, outer: Array, is_free: Array, spans: Array
+) -> Array:
     """Damped steps for the points `among` a batch, in their free variables. These are often few, and are gathered."""
+    count, steps = is_free.sum(axis=1).max(), np.zeros(gradient.shape)
+    if not count:
+        return steps
     rows = np.arange(len(gradient))[:, None]
-    free = np.argsort(~is_free, axis=1, kind="stable")[:, : is_free.sum(axis=1).max()]
-    steps = np.zeros_like(gradient)
-    if free.size:
-        kept = is_free[rows, free]
-        slope, outer, spans = (each[rows, free] * kept for each in (gradient, outer, spans))
-        hessian = hessians[among[:, None, None], free[:, :, None], free[:, None]] * (spans[:, :, None] * spans[:, None])
-        damping = np.sqrt(np.vecdot(slope, slope) / free.shape[1])[:, None] + _NO_DAMPING
-        root = _inverse_root(hessian + outer[:, :, None] * outer[:, None], damping + ~kept)
+    free = is_free.argmax(axis=1)[:, None] if count == 1 else np.argsort(~is_free, axis=1, kind="stable")[:, :count]
+    kept = is_free[rows, free]
+    slope, outer, spans = (each[rows, free] * kept for each in (gradient, outer, spans))
+    first, second = jets.blocks(among, free) * weights.T[:, :, None, None]
+    hessian = (first + second) * (spans[:, :, None] * spans[:, None]) + outer[:, :, None] * outer[:, None]
+    dampings = np.sqrt(np.vecdot(slope, slope) / count)[:, None] + _NO_DAMPING + ~kept
+    if count == 1:
+        steps[rows, free] = -slope / (np.abs(hessian[:, 0]) + dampings)
+    else:
+        root = _inverse_root(hessian, dampings)
         steps[rows, free] = -((slope[:, None] @ root) @ root.mT)[:, 0]
     return steps
 
 
-def _within_box(system: System, points: Array, signs: Array, weights: Array, rank_one: Array) -> Proposal:
+def _beside_steep(steps: Array, rooms: Array, is_steep: Array, is_free: Array) -> Array:
+    """The steps of variables with an infinite slope at a bound: longer away from one, and short of it when towards."""
+    behind = np.maximum(np.where(is_steep, rooms, np.inf), STEEP_INSET)
+    behind, lengths = np.where(steps > 0, behind[:, 0], behind[:, 1]), np.abs(steps)
+    is_leaving = is_free & (lengths > _LEAVING_STEEP * behind)
+    steps = np.where(is_leaving, np.copysign(np.maximum(lengths, np.sqrt(behind)), steps), steps)
+    furthest = np.where(is_steep & (rooms > _BESIDE_STEEP), _TOWARDS_STEEP * rooms, np.inf)
+    return np.minimum(np.maximum(steps, -furthest[:, 0]), furthest[:, 1])
+
+
+def _within_box(system: System, points: Array, weights: Array, rank_one: Array) -> Proposal:
     """Bounds alone need no quadratic programme: this is the projected Newton method of Bertsekas (1982).
 
     A variable whose own parabola is lowest beyond a bound is sent there, and the others take Newton's step.
     """
     assert system.box
-    jet = system.jet(system.box.inside(points, STEEP_INSET * system.units), signs)
-    spans, count = _spans(system, points), len(points)
-    gradient, outer = (np.stack([weights, rank_one], axis=1) @ jet.gradients).swapaxes(0, 1) * spans
-    hessians = (weights[:, None] @ jet.hessians.reshape(count, 2, -1)).reshape(count, *jet.hessians.shape[2:])
-    is_sound = np.isfinite(gradient.sum(axis=1) + hessians.sum(axis=(1, 2)))[:, None]
-    gradient = np.where(is_sound, gradient, 0)
+    jets, count = system.packed_jets(system.box.inside(points, STEEP_INSET * system.units)), len(points)
+    is_sound = np.isfinite(jets.entries.sum(axis=1) + (weights + rank_one).sum(axis=1))
+    if not is_sound.all():
+        jets.entries[~is_sound] = 0
+        weights, rank_one = (np.where(is_sound[:, None], each, 0) for each in (weights, rank_one))
+    spans, slopes = _spans(system, points), jets.gradients()
+    gradient, outer = (weights[:, None] @ slopes)[:, 0] * spans, (rank_one[:, None] @ slopes)[:, 0] * spans
+    bends = np.abs(weights[:, None] @ jets.diagonals())[:, 0] * spans**2
     # The scalarisation's own curvature holds a variable back only where the objectives pull it opposite ways.
-    bends = np.abs(hessians.diagonal(axis1=1, axis2=2)) * spans**2 + outer**2 * (jet.gradients.prod(axis=1) < 0)
-    rooms = system.rooms(points) / spans[:, None]
-    is_short = system.is_steep & (rooms > _BESIDE_STEEP)
-    below, above = (rooms * np.where(is_short, _TOWARDS_STEEP, 1)).swapaxes(0, 1)
-    ahead = np.where(gradient > 0, below, above)
+    bends += outer**2 * (slopes[:, 0] * slopes[:, 1] < 0)
+    rooms, is_falling = system.rooms(points) / spans[:, None], gradient > 0
+    ahead = np.where(is_falling, rooms[:, 0], rooms[:, 1])
+    steep = np.flatnonzero(system.is_steep.any(axis=0))
+    is_short = np.zeros(ahead.shape, bool)
+    if steep.size:
+        is_short[:, steep] = np.where(is_falling[:, steep], *system.is_steep[:, steep])
+        is_short &= ahead > _BESIDE_STEEP
+        ahead[is_short] *= _TOWARDS_STEEP
     is_sent = (np.abs(gradient) > bends * ahead) & (ahead <= 1)
-    is_free = ~is_sent & ~system.is_constant & is_sound
-    hessians[~is_sound[:, 0]] = 0
-    steps, outer, has_few = np.zeros_like(gradient), np.where(is_sound, outer, 0), is_free.sum(axis=1) <= _FEW_FREE
+    # A variable with neither slope nor bend, such as one that only the other objective has, stays where it is.
+    is_free = ~(is_sent | system.is_constant) & ((gradient != 0) | (bends > 0))
+    has_few = is_free.sum(axis=1) <= _FEW_FREE
+    steps = np.empty(gradient.shape)
     for rows in filter(len, map(np.flatnonzero, (has_few, ~has_few))):
-        steps[rows] = _newton_steps(hessians, rows, gradient[rows], outer[rows], is_free[rows], spans[rows])
-    steps = np.where(is_sent, -np.sign(gradient) * ahead, steps)
+        parts = (weights, gradient, outer, is_free, spans)
+        steps[rows] = _newton_steps(jets, rows, *(parts if len(rows) == count else (each[rows] for each in parts)))
+    steps = np.where(is_sent, np.copysign(ahead, -gradient), steps)
     decreases = -np.vecdot(gradient, steps)
-    if system.is_steep.any():
-        behind = np.maximum(np.where(system.is_steep, rooms, np.inf), STEEP_INSET)
-        behind = np.where(steps > 0, behind[:, 0], behind[:, 1])
-        is_leaving = is_free & (np.abs(steps) > _LEAVING_STEEP * behind)
-        steps = np.where(is_leaving, np.sign(steps) * np.maximum(np.abs(steps), np.sqrt(behind)), steps)
-        steps = np.clip(steps, np.where(is_short[:, 0], -below, -np.inf), np.where(is_short[:, 1], above, np.inf))
-    on_bounds, no_rows = np.stack([gradient > 0, gradient < 0], axis=1) & is_sent[:, None], np.zeros((count, 0), bool)
-    return Proposal(jet.basis, steps * spans, decreases, on_bounds & ~is_short, no_rows, no_rows)
+    if steep.size:
+        steps[:, steep] = _beside_steep(
+            steps[:, steep], rooms[..., steep], system.is_steep[:, steep], is_free[:, steep]
+        )
+    on_bounds, arrives, no_rows = np.empty(rooms.shape, bool), is_sent & ~is_short, np.zeros((count, 0), bool)
+    on_bounds[:, 0], on_bounds[:, 1] = arrives & is_falling, arrives & ~is_falling
+    return Proposal(system.box.basis(points), steps * spans, decreases, on_bounds, no_rows, no_rows)
 
 
 def propose(system: System, points: Array, signs: Array, held: Array, weights: Array, rank_one: Array) -> Proposal:
     """For a scalarisation with these `weights` and `rank_one`. `held` are the rows that held each point's last step."""
     if len(system.is_equality) or not system.box:
         return _within_rows(system, points, signs, held, weights, rank_one)
-    return _within_box(system, points, signs, weights, rank_one)
+    return _within_box(system, points, weights, rank_one)
