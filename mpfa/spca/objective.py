@@ -14,6 +14,7 @@ from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.events import Event
 from mpfa.engine.model.budget import Budget, Tolerances
 from mpfa.engine.model.linearization import Linearization
+from mpfa.engine.model.scaling import ObjectiveScaling
 from mpfa.engine.search import stages
 from mpfa.engine.search.events import Rejoins, TurnsBack
 from mpfa.engine.search.plan import Plan, plan_for
@@ -21,6 +22,7 @@ from mpfa.engine.search.state import Search
 from mpfa.errors import InputError
 from mpfa.spca.bordered import Eliminating
 from mpfa.spca.low_rank import LowRank, solver_for
+from mpfa.spca.thresholding import Thresholding
 
 ALPHA_RANGE = (1.0, 10_000.0)
 
@@ -29,14 +31,14 @@ _LEAST_EXPONENT = -60
 _FEW_VARIABLES = 8
 """Up to this many, the problem is solved and searched as any other. The rest of these constants are for more."""
 _BUDGET = Budget(
-    cloud=2, starts=1, branches=8, seed_lag=0.0, refinements=0, placements=1, checks=1, sweep_checks=24,
-    table_rows=256, table_parts=4,
+    cloud=2, starts=1, branches=8, seed_lag=0.0, refinements=0, plans_anchors=True, placements=2, checks=1,
+    sweep_checks=24, table_rows=256, table_parts=4,
 )  # fmt: skip
 """Random points are useless among so many variables, and every solve costs products with the data."""
 _TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
 """Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
-_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.03, newton=5e-5, is_sparing=True)
-_COSTLY_BUDGET = replace(_BUDGET, step_iterations=3)
+_COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.06, newton=5e-5, is_sparing=True)
+_COSTLY_BUDGET = replace(_BUDGET, step_iterations=3, placements=1)
 """For large data, where the solves that these save are seconds. An anchor's error is near that step's square."""
 _LEAST_LEAD = 1e-5
 """A tenth of a tie. A branch that leads the known front by less has rejoined it."""
@@ -114,6 +116,11 @@ class SparseProblem(Problem):
         component = component / component[np.argmax(np.abs(component))] if component.any() else single
         self.hints = np.array([component / np.linalg.norm(component), single])
 
+    def chart(self, states: Array, values: Array, scaling: ObjectiveScaling) -> Thresholding | None:
+        if not self.is_large:
+            return None
+        return Thresholding(self.alpha, states[:, :-1], values, scaling.weights(states[:, -1]))
+
     def linearize(self, points: Array) -> Linearization:
         if not self.is_large:
             return super().linearize(points)
@@ -134,11 +141,11 @@ def _at_first_loop(search: Search, corrector: Corrector, start: Corrected) -> li
 def _plan(problem: SparseProblem) -> Plan:
     """With many variables a branch can wind through hundreds of dominated loops.
 
-    It is left at the first, and probes bridge the gap. Hints stand in for the probes from random points.
+    It is left at the first. Hints stand in for the probes from random points, and further probes bridge what gaps remain.
     """
     if not problem.is_large:
         return Plan()
     bridge = partial(stages.into_gaps, narrowest=2 * _TURN_BACK)
     return Plan(
-        stages=(stages.from_ends, bridge, stages.from_points_ahead, stages.from_local_minima), events=(_at_first_loop,)
+        stages=(stages.from_ends, stages.from_points_ahead, bridge, stages.from_local_minima), events=(_at_first_loop,)
     )

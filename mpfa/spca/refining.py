@@ -16,12 +16,14 @@ _FAR_FROM_LAST = 1.2
 """After a step this many times too long to be its last, Newton's method goes on, and one refinement is enough."""
 _DELICATE = 32
 """Variables with the smallest diagonal entries, which a refined solve takes apart. Few pass near zero at once."""
+_FAR_BELOW = 10
+"""An entry that is not this many times below the mean is no more delicate than the rest."""
 _OUTLYING = 4
 """A variable whose weight has changed by this many times the usual amount is brought up to date."""
 _SLOW = 0.2
 """A refinement that leaves more than this share of the error calls for a new Gram matrix."""
-_ERRORS = (1e-6, 1e-3)
-"""A solution's relative error may be as large as Newton's step, within these: single precision, and a safe turn."""
+_ERROR_PER_STEP, _ERRORS = 10, (1e-6, 1e-2)
+"""A solution's relative error may be as large as the turn over Newton's step, from single precision to a safe turn."""
 
 
 class _Blocks:
@@ -122,7 +124,10 @@ class Refining(Eliminating):
         smalls = improved(smalls, reached)
         vectors, changes = moves(smalls), np.ones(len(loads))
         step = np.hypot(np.linalg.norm(vectors[:-1]), np.linalg.norm(smalls[:-1, -1]))
-        allowed, is_rough = np.clip(step, *_ERRORS), np.ones(len(loads), bool)
+        needed, is_rough = demand(), np.ones(len(loads), bool)
+        allowed = np.full(len(loads), min(max(_ERROR_PER_STEP * step, _ERRORS[0]), _ERRORS[1]))
+        allowed[:-1] += needed.step_slack / (step + TINY)
+        allowed[-1] += needed.tangent_slack
         while is_rough.any():
             old_vectors, old_ends, old_changes = vectors, smalls[:, -1], changes
             reached = np.hstack([self._scores(vectors, delicate, apart), np.vecdot(vectors[:, None], rows)])
@@ -134,13 +139,13 @@ class Refining(Eliminating):
                 return None
             # What is left is the last change times the rate at which the changes fall.
             is_rough &= changes**2 > allowed * old_changes
-            if step > _FAR_FROM_LAST * demand().last_step:
+            if step > _FAR_FROM_LAST * needed.last_step:
                 break
         return np.column_stack([vectors, smalls[:, -1]]).T, sign
 
     def solve(self, system: System) -> Solved:
         weights, room = 1 / system.diagonal, workspace()
-        delicate = np.flatnonzero(system.diagonal < max(np.partition(system.diagonal, _DELICATE)[_DELICATE], 0))
+        delicate = _delicate(system.diagonal)
         weights[delicate] = 0
         if self in room:
             room[self] = _, gram = self._patched_gram(weights, *room[self])
@@ -148,6 +153,14 @@ class Refining(Eliminating):
                 return solved
         room[self] = _, gram = weights, self._gram(weights)
         return self._refined(system, gram, delicate) or super().solve(system)
+
+
+def _delicate(diagonal: Array) -> Array:
+    """The variables whose entries are negative, or are among the few smallest and far below the mean."""
+    small = np.flatnonzero(diagonal < abs(diagonal.mean()) / _FAR_BELOW)
+    if len(small) <= _DELICATE:
+        return small
+    return small[diagonal[small] < max(np.partition(diagonal[small], _DELICATE)[_DELICATE], 0)]
 
 
 def _lengths(vectors: Array, ends: Array) -> Array:

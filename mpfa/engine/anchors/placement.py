@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mpfa.arrays import ROUNDING, Array, batches, running_total, share_out, subdivide
-from mpfa.engine.anchors.density import measured_density, surveyed_density
+from mpfa.engine.anchors.density import Density, measured_density, surveyed_density
+from mpfa.engine.anchors.planning import Chains, best_densities, flattened
 from mpfa.engine.anchors.segment import Segment
 from mpfa.engine.continuation.arclength import arc_lengths, mend_ends
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.continuation.path import Path
+from mpfa.engine.model.budget import Budget
 from mpfa.engine.model.demand import demand, demanding
 from mpfa.engine.search.survey import Survey
 from mpfa.engine.settings import DEFAULT_ANCHORS
@@ -28,6 +30,10 @@ _SAME_DIRECTION = 0.9
 """The cosine of 0.45 radians. A solved tangent that is further from the surveyed one is that of another branch."""
 _CHECK_SLACK = 1e-2
 """A check's tangent only says which way is across the curve."""
+_CHECK_TOLERANCE = 3
+"""Times that of an anchor. A check only measures the scheme's error, of which a digit or two is wanted."""
+_NODES_PER_ANCHOR = 1.5
+"""With fewer, the surveyed curve is too little closer than the anchors' to stand in for the true one."""
 _SAME_LENGTH = 1e-4
 """The share by which a surveyed length can be wrong."""
 _NEARLY_OPPOSITE = 0.97
@@ -72,16 +78,16 @@ def _least_intervals(part: _Part) -> int:
     return 2 if geometry.dist(start, end) > _NEARLY_OPPOSITE * geometry.injectivity_radius else 1
 
 
-def _in_turn(corrector: Corrector, rows: Array, cuts: int) -> Iterator[tuple[Array, float]]:
-    """Batches of rows, each with its tangents' slack. Where a tangent costs as much as its point, checks go apart."""
-    kinds = [(rows, demand().tangent_slack)]
-    if corrector.problem.is_matrix_free:
+def _in_turn(corrector: Corrector, rows: Array, cuts: int, tolerance: float) -> Iterator[tuple[Array, float, float]]:
+    """Batches of rows, with their tolerance and their tangents' slack. Where exactness is costly, checks go apart."""
+    kinds = [(rows, tolerance, demand().tangent_slack)]
+    if corrector.problem.tolerances.is_sparing:
         is_check = rows % cuts > 0
         is_check[:2] = is_check[-2:] = False  # `mend_ends` reads their tangents.
-        kinds = [(rows[~is_check], demand().tangent_slack), (rows[is_check][::-1], _CHECK_SLACK)]
-    for chosen, slack in kinds:
+        kinds = [(rows[~is_check], *kinds[0][1:]), (rows[is_check][::-1], _CHECK_TOLERANCE * tolerance, _CHECK_SLACK)]
+    for chosen, newton, slack in kinds:
         for batch in batches(len(chosen), corrector.problem.geometry.size + 1):
-            yield chosen[batch], slack
+            yield chosen[batch], newton, slack
 
 
 def _exact_states(
@@ -94,9 +100,9 @@ def _exact_states(
     states, tangents = piece.at(places, settled=False), sign * piece.directions_at(places)
     # A piece's own ends are exact already, and sit on their events, from which a correction would move them.
     inner = np.flatnonzero((places > piece.parameters[0]) & (places < piece.parameters[-1]))
-    for rows, slack in _in_turn(corrector, inner, cuts):
+    for rows, newton, slack in _in_turn(corrector, inner, cuts, tolerance):
         with demanding(tangent_slack=slack):
-            found = corrector.correct(states[rows], tangents[rows], tolerance)
+            found = corrector.correct(states[rows], tangents[rows], newton)
         # At a bifurcation Newton's method may turn onto the other branch. The surveyed state stands there.
         sound = found.converged & (space.inner(found.states, found.tangents, tangents[rows]) > _SAME_DIRECTION)
         states[rows[sound]], tangents[rows[sound]] = found.states[sound], found.tangents[sound]
@@ -117,16 +123,29 @@ def _solve(corrector: Corrector, part: _Part, edges: Array, cuts: int, tolerance
     return Segment(path, replace(path, parameters=subdivide(parameters, cuts), states=states, tangents=tangents))
 
 
+def _first_densities(budget: Budget, parts: list[_Part], least: Array, count: int) -> tuple[list[Density], int]:
+    """Those of the cubic, which need no solve, and how many placements are worth making from there."""
+    if not budget.plans_anchors:
+        return [surveyed_density(part.piece, part.start, part.end) for part in parts], budget.placements
+    spans = [(flattened(part.piece, part.start, part.end), part.start, part.end) for part in parts]
+    densities, total = [surveyed_density(*span) for span in spans], count - len(parts)
+    if sum(len(path.states) for path, _, _ in spans) < _NODES_PER_ANCHOR * count:
+        return densities, budget.placements
+    intervals = share_out(total, np.array([density.masses.sum() for density in densities]), least)
+    chains = [Chains.along(*span, *rest) for span, *rest in zip(spans, densities, intervals, strict=True)]
+    return best_densities(chains, least, total), 1
+
+
 def place_anchors(survey: Survey, corrector: Corrector, count: int, scheme: str, tolerance: float) -> list[Segment]:
     """`count` anchors that equalise this scheme's error, or the fewest that give each smooth part its two ends."""
     budget, order, parts = survey.problem.budget, SCHEMES[scheme].order, _smooth_parts(survey)
-    densities = [surveyed_density(part.piece, part.start, part.end) for part in parts]
     least = np.array([_least_intervals(part) for part in parts])
+    densities, placements = _first_densities(budget, parts, least, count)
     placed: dict[int, _Placed] = {}
     best: list[Segment] = []
     lowest = worst = np.inf
     # The first density is the cubic's, so another scheme has one placement more.
-    for _ in range(budget.placements + (scheme != Hermite.name)):
+    for _ in range(placements + (scheme != Hermite.name)):
         masses = np.array([density.masses.sum() for density in densities])
         intervals = share_out(count - len(parts), masses, least)
         # Between many corners, whole numbers of anchors leave the parts' errors unequal however they are placed.

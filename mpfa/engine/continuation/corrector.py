@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from mpfa.arrays import ROUNDING, Array, batches
+from mpfa.engine.model.chart import Chart
 from mpfa.engine.model.cost import Tally
 from mpfa.engine.model.demand import demanding
 from mpfa.engine.model.linearization import Linearization
@@ -85,6 +86,12 @@ class Corrector:
             lengths[:, 0] += local.geometry.norm(local.points, local.restoration)
         return vectors, lengths[:, 0], orientations
 
+    def moved_in(self, chart: Chart, states: Array, moves: Array, directions: Array) -> tuple[Array, Array]:
+        """The states that straight moves in their chart lead to, and the unit tangents that the directions become."""
+        points, carried = chart.exp(moves[:, :-1], directions[:, :-1])
+        states, tangents = join(points, states[:, -1] + moves[:, -1]), join(carried, directions[:, -1])
+        return states, tangents / self.space.norm(states, tangents)[:, None]
+
     def _batches(self, states: Array) -> list[slice]:
         count, width = states.shape
         return batches(count, width * min(width, WORK_ROWS))
@@ -129,7 +136,11 @@ class Corrector:
             going = (lengths < radius) & np.isfinite(vectors[:, 1, -1])
             if np.count_nonzero(going) < len(active):
                 vectors[~going, 0] = 0
-            current = self.space.exp(current, vectors[:, 0])
+            if going.any() and (chart := self.problem.chart(current, local.values, self.scaling)):
+                before, (current, vectors[:, 1]) = current, self.moved_in(chart, current, vectors[:, 0], vectors[:, 1])
+                lengths = np.maximum(lengths, self.space.norm(before, current - before))
+            else:
+                current = self.space.exp(current, vectors[:, 0])
             result.states[active], result.orientations[active] = current, orientations
             done = going & (lengths < enough)
             if isinstance(local, Reduced) and np.count_nonzero(done):

@@ -49,9 +49,10 @@ class Node(NamedTuple):
     model: Problem
 
 
-def _attempt(corrector: Corrector, start: Corrected, size: float, previous: Step | None) -> Step | None:
+def _attempt(corrector: Corrector, start: Corrected, controller: StepController, previous: Step | None) -> Step | None:
     """One prediction and its correction. None if Newton's method fails."""
-    guess = predict(corrector, start, size, previous)
+    guess, size = predict(corrector, start, controller.size, previous)
+    controller.size = size
     tolerance = corrector.problem.tolerances.step * min(size, 1)
     iterations = corrector.problem.budget.step_iterations
     end = corrector.correct(guess, start.tangents, tolerance, iterations=iterations, radius=_FURTHEST_CORRECTION * size)
@@ -92,10 +93,9 @@ def _follow_piece(
                 nodes.pop()
                 controller.take_back(previous)
                 last, previous, steps_back = previous.start, None, steps_back + 1
-        size = ready.size if ready else controller.propose(last, min(event.longest_step(last) for event in events))
-        if size is None:
+        if not (ready or controller.propose(last, min(event.longest_step(last) for event in events))):
             return nodes, Stop.STALLED
-        step, ready = ready or _attempt(corrector, last, size, previous), None
+        step, ready = ready or _attempt(corrector, last, controller, previous), None
         if step is None or not controller.allows(step):
             controller.reject()
             continue
@@ -106,7 +106,7 @@ def _follow_piece(
             controller.accept(step)
             observer.stepped()
         elif landing.is_confirmed or (controller.is_close and landing.outcome is not Stop.STALLED):
-            if len(nodes) > 1 and corrector.space.dist(last.states, landing.state)[0] < _SLIVER * size:
+            if len(nodes) > 1 and corrector.space.dist(last.states, landing.state)[0] < _SLIVER * step.size:
                 nodes.pop()
             return [*nodes, Node(landing.state, landing.tangent, model)], landing.outcome
         else:

@@ -8,6 +8,17 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.path import Path
+from mpfa.engine.model.chart import Chart
+from mpfa.geometry.extended import join
+
+_FORESEEN_TURN = 0.45
+"""In radians: halfway between the turn that the controller aims at and the sharpest that it allows."""
+_MOST_SPEED_UP = 10
+"""A step that seems shorter than this share of itself in a chart has hardly moved the point, and only t."""
+_FORESEEN_BOW = 0.012
+"""A step's length times its turn. If all that turn is at one bend, the step's cubic misses by a twentieth of this."""
+_SHORTER, _MOST_CUTS = 0.75, 16
+"""A cut costs no solve, so each is slight. Together they can shorten a step a hundredfold."""
 
 
 class Step:
@@ -57,18 +68,33 @@ class Step:
         has_flipped = self.start.orientations[0] * self.end.orientations[0] < 0
         return bool(has_flipped or max(new_fewest - most, fewest - new_most) > 1)
 
-    def bend(self) -> Array:
+    def bend(self, chart: Chart | None = None) -> Array:
         """Half the second derivative of the parabola that has the end's tangent and passes through the start."""
-        return self._back / self._chord**2 + self.end.tangents / self._chord
+        back, tangent, width = self._back, self.end.tangents, self._chord
+        if chart:
+            # The curve's speed in the chart changes more sharply than its direction, so the step is measured there.
+            back = join(chart.log(self.start.states[:, :-1]), back[:, -1])
+            width = max(-chart.along(back[:, :-1], tangent[:, :-1])[0], width / _MOST_SPEED_UP)
+        return back / width**2 + tangent / width
 
 
 def _angle(cosine: float) -> float:
     return math.acos(min(max(cosine, -1), 1))
 
 
-def predict(corrector: Corrector, start: Corrected, size: float, previous: Step | None) -> Array:
-    """The state `size` further on: along the previous step's parabola, or with none along the tangent."""
-    move = size * start.tangents
-    if previous is not None:
-        move += size**2 * previous.bend()
-    return corrector.space.exp(start.states, move)
+def predict(corrector: Corrector, start: Corrected, size: float, previous: Step | None) -> tuple[Array, float]:
+    """The state `size` further on, along the previous step's parabola or with none along the tangent, and that size.
+
+    A problem's own chart foresees the curve's bends, and the size is then cut to one that will not turn too far.
+    """
+    chart = corrector.problem.chart(start.states, start.values, corrector.scaling)
+    bend = previous.bend(chart) if previous else 0.0
+    if chart is None:
+        return corrector.space.exp(start.states, size * start.tangents + size**2 * bend), size
+    for shorter in size * _SHORTER ** np.arange(_MOST_CUTS):
+        move, direction = shorter * start.tangents + shorter**2 * bend, start.tangents + 2 * shorter * bend
+        guess, tangent = corrector.moved_in(chart, start.states, move, direction)
+        turn = _angle(corrector.space.inner(guess, start.tangents, tangent)[0])
+        if turn < min(_FORESEEN_TURN, _FORESEEN_BOW / shorter):
+            break
+    return guess, shorter

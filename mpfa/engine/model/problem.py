@@ -11,6 +11,7 @@ from pymanopt.manifolds.manifold import Manifold
 from mpfa.arrays import Array
 from mpfa.engine.model.box import Box
 from mpfa.engine.model.budget import POINTWISE_BUDGET, POINTWISE_TOLERANCES, Budget, Tolerances
+from mpfa.engine.model.chart import Chart
 from mpfa.engine.model.constraints import Bounds, Constraint, Constraints
 from mpfa.engine.model.dense import Dense
 from mpfa.engine.model.linearization import Linearization
@@ -21,6 +22,7 @@ from mpfa.engine.model.matrix_free.linearization import (
     is_cheaper,
 )
 from mpfa.engine.model.objective import Batched, Family, Joinable, Pointwise
+from mpfa.engine.model.scaling import ObjectiveScaling
 from mpfa.errors import InputError
 from mpfa.geometry import geometry_of
 from mpfa.geometry.quotient import without_symmetries
@@ -55,8 +57,8 @@ class Problem:
 
     Notes
     -----
-    The solvers see a problem only through ``geometry``, ``values``, ``linearize``, ``hints``, ``budget`` and
-    ``tolerances``. Within the package, a new kind of problem is a subclass that replaces some of these.
+    The solvers see a problem only through ``geometry``, ``values``, ``linearize``, ``chart``, ``hints``, ``budget``
+    and ``tolerances``. Within the package, a new kind of problem is a subclass that replaces some of these.
 
     Examples
     --------
@@ -131,6 +133,10 @@ class Problem:
     def settle(self, points: Array) -> Array:
         """Interpolated points, put back onto whatever limits this smooth problem holds them on."""
         return points
+
+    def chart(self, states: Array, values: Array, scaling: ObjectiveScaling) -> Chart | None:
+        """About states (x, t) near the curve, with these objective values. None if the manifold's own will do."""
+        return None
 
     def linearize(self, points: Array) -> Linearization:
         """Both objectives to second order at each of a batch of points."""

@@ -23,7 +23,7 @@ def at_joints(search: Search) -> None:
     envelope, geometry, tried = search.envelope, search.problem.geometry, set[float]()
     if geometry.dimension == 1 or len(envelope.branches) < 2:
         return
-    search.most_branches = max(search.most_branches, len(envelope.branches) + search.problem.budget.branches)
+    search.make_room()
     while search.has_room:
         edges = search.on_front([0, 1])[1:-1, :-1]
         if not len(edges):

@@ -68,6 +68,7 @@ def from_hints(search: Search) -> None:
 def into_gaps(search: Search, narrowest: float) -> None:
     """Probe the middle of each gap in the front that is wider than `narrowest`, the widest first."""
     envelope, tried = search.envelope, set[float]()
+    search.make_room()
     while envelope.branches and search.has_room:
         edges = search.on_front([0, 1])[1:-1, :-1]
         sides = search.problem.values(edges).reshape(-1, 2, 2)
@@ -77,7 +78,7 @@ def into_gaps(search: Search, narrowest: float) -> None:
             return
         tried.add(widest)
         gap = widths.index(widest)
-        search.probe(edges[[2 * gap]], sides[[gap]].mean(axis=1), _GAP_SHARPNESS / widest)
+        search.pursue(edges[2 * gap], sides[gap].mean(axis=0), _GAP_SHARPNESS / widest)
 
 
 def from_points_ahead(search: Search) -> None:
@@ -90,7 +91,7 @@ def from_points_ahead(search: Search) -> None:
         if leads[best] < CLEAR_LEAD * search.envelope.tie or not search.has_room:
             return
         untried[best] = False
-        search.probe(attained.points[[best]], attained.values[[best]], _SHARP)
+        search.pursue(attained.points[best], attained.values[best], _SHARP)
 
 
 def from_local_minima(search: Search) -> None:

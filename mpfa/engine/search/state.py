@@ -17,6 +17,8 @@ from mpfa.engine.search.solvers import ZERO, Solvers, Start
 
 _PROBE_TOLERANCE, _PROBE_ITERATIONS = 1e-3, 40
 """A probe need only come close enough for the corrector."""
+_CLOSE_PROBE = 1e-7
+"""Beside a sharp bend, the corrector converges only from close by."""
 _FIRST_SHARE, _STEPS_SHARE, _HALFWAY_STEPS = 0.1, 0.85, 150
 """The number of steps is not known ahead, so the share that is reported only nears its end."""
 
@@ -61,6 +63,10 @@ class Search:
     def has_room(self) -> bool:
         """Whether the budget allows another branch."""
         return len(self.envelope.branches) < self.most_branches
+
+    def make_room(self) -> None:
+        """Give a stage a budget of branches of its own."""
+        self.most_branches = max(self.most_branches, len(self.envelope.branches) + self.problem.budget.branches)
 
     def events(self, corrector: Corrector, start: Corrected) -> list[Event]:
         return [event for make in self._event_makers for event in make(self, corrector, start)]
@@ -117,6 +123,12 @@ class Search:
         probes, angles = self.land(starts, targets, sharpness)
         self.grow(probes, angles, self.problem.budget.seed_lag)
         return probes
+
+    def pursue(self, start: Array, target: Array, sharpness: float) -> None:
+        """Probe from one start. If it lands ahead of the front and yet starts no branch, it was not close enough."""
+        probe = self.probe(start[None], target[None], sharpness)
+        if self.has_room and self.envelope.lag(probe.values)[0] < -self.envelope.tie:
+            self.grow(*self.land(probe.points, target[None], sharpness, _CLOSE_PROBE), self.problem.budget.seed_lag)
 
     def on_front(self, shares: Sequence[float]) -> Array:
         """The states (x, t) at these shares of each stretch, from the lowest f1 to the lowest f2."""
