@@ -38,7 +38,7 @@ _BUDGET = Budget(
 _TOLERANCES = Tolerances(tie=1e-4, bifurcation=3e-2, step=0.003, newton=1e-6)
 """Steps are solved closely, since the branches are not refined. The rest allows for single-precision solves."""
 _COSTLY_TOLERANCES = replace(_TOLERANCES, step=0.06, newton=5e-5, is_sparing=True)
-_COSTLY_BUDGET = replace(_BUDGET, step_iterations=3, placements=1)
+_COSTLY_BUDGET = replace(_BUDGET, step_iterations=3, branch_parts=2, placements=1)
 """For large data, where the solves that these save are seconds. An anchor's error is near that step's square."""
 _LEAST_LEAD = 1e-5
 """A tenth of a tie. A branch that leads the known front by less has rejoined it."""
@@ -146,6 +146,5 @@ def _plan(problem: SparseProblem) -> Plan:
     if not problem.is_large:
         return Plan()
     bridge = partial(stages.into_gaps, narrowest=2 * _TURN_BACK)
-    return Plan(
-        stages=(stages.from_ends, stages.from_points_ahead, bridge, stages.from_local_minima), events=(_at_first_loop,)
-    )
+    order = (stages.from_ends, stages.from_points_ahead, bridge, stages.from_local_minima)
+    return Plan(stages=order, events=(_at_first_loop,))

@@ -1,10 +1,12 @@
 """The bordered system of `bordered.py` for wide data, whose cost is in reading A from memory."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.linalg import lapack
 
 from mpfa.arrays import TINY, Array
-from mpfa.engine.model.demand import demand
+from mpfa.engine.model.demand import Demand, demand
 from mpfa.numerics import workspace
 from mpfa.spca.bordered import Eliminating, Solved, System, reduced_factors
 
@@ -24,6 +26,26 @@ _SLOW = 0.2
 """A refinement that leaves more than this share of the error calls for a new Gram matrix."""
 _ERROR_PER_STEP, _ERRORS = 10, (1e-6, 1e-2)
 """A solution's relative error may be as large as the turn over Newton's step, from single precision to a safe turn."""
+_LEAST_UNCHECKED = 1e-4
+"""A solution that must be closer than this is always refined."""
+_SENSITIVITIES = (0.1, 100.0)
+"""About the least that is met, with few variables, and the most, where the covariance's top eigenvalues lie close."""
+_SINGLE_PRECISION = 1e-7
+"""The roughness of a Gram matrix that is new."""
+_GROWING_DOUBT, _FADING_DOUBT = 2, 0.85
+"""A sensitivity is only measured by refining. Each solve that it spares, or each new matrix that it asks for, moves it
+this much towards being measured again."""
+
+
+@dataclass
+class _Kept:
+    """What one solve leaves for the next."""
+
+    weights: Array
+    gram: Array
+    """A W A' for those weights."""
+    sensitivity: float
+    """A solution's relative error before it is refined, over the matrix's. It changes slowly along the curve."""
 
 
 class _Blocks:
@@ -70,7 +92,7 @@ class Refining(Eliminating):
         self._rough = np.asfortranarray(self._rough)
 
     def covariances(self, points: Array) -> tuple[Array, Array]:
-        if not _ROUGH_STEP < demand().last_step < np.inf:
+        if not _is_rough(demand()):
             return super().covariances(points)
         scores = self._blocks.scores(points)
         return scores, self._blocks.spread(scores)
@@ -78,19 +100,13 @@ class Refining(Eliminating):
     def _scores(self, vectors: Array, delicate: Array, apart: Array) -> Array:
         return self._blocks.scores(vectors, delicate) + vectors[:, delicate] @ apart.T
 
-    def _patched_gram(self, weights: Array, old_weights: Array, old_gram: Array) -> tuple[Array, Array]:
-        """Weights that are close to those given, and their A W A'."""
-        growth = np.minimum(weights, 2 * weights.mean()).sum() / np.minimum(old_weights, 2 * old_weights.mean()).sum()
-        patched = growth * old_weights
-        changes = np.abs(weights - patched)
-        changed = np.flatnonzero(changes > _OUTLYING * np.minimum(changes, patched).mean())
-        rows, scale = self._rough.T[changed], changes.max() + TINY
-        update = (rows * ((weights[changed] - patched[changed]) / scale).astype(rows.dtype)[:, None]).T @ rows
-        patched[changed] = weights[changed]
-        return patched, growth * old_gram + update * (self._size**2 * scale)
+    def _gram_of(self, variables: Array, weights: Array) -> Array:
+        """A W A' over a few variables, with weights of either sign."""
+        rows, scale = self._rough.T[variables], np.abs(weights).max(initial=0) + TINY
+        return ((rows * (weights / scale).astype(rows.dtype)[:, None]).T @ rows) * (self._size**2 * scale)
 
-    def _refined(self, system: System, gram: Array, delicate: Array) -> Solved | None:
-        """`gram` is roughly A W A' over all but the `delicate` variables. None if it is too rough to refine."""
+    def _refined(self, system: System, kept: _Kept, roughness: float, delicate: Array) -> Solved | None:
+        """The kept matrix is A W A' over all but the `delicate` variables, to this `roughness`. None if that fails."""
         rank, apart, inverse = len(self.factor), self.factor[:, delicate], 1 / system.diagonal
         rows, borders = np.array([system.point, system.row]), np.array([system.point, system.column])
         loads, lasts = np.ascontiguousarray(system.right[:-1].T), system.right[-1]
@@ -108,7 +124,7 @@ class Refining(Eliminating):
         sides = np.concatenate([rows, borders[1:], loads[is_loaded]])
         sides *= inverse
         crossed, products = self._scores(sides, delicate, apart), np.empty((rank + 2, rank + 2))
-        products[:rank, :rank] = gram + (apart * inverse[delicate]) @ apart.T
+        products[:rank, :rank] = kept.gram + (apart * inverse[delicate]) @ apart.T
         products[rank:, :rank], products[:rank, rank:] = crossed[:2], crossed[[0, 2]].T
         products[rank:, rank:] = np.vecdot(sides[:2, None], borders)
         factors, pivots, sign = reduced_factors(products, system)
@@ -124,10 +140,11 @@ class Refining(Eliminating):
         smalls = improved(smalls, reached)
         vectors, changes = moves(smalls), np.ones(len(loads))
         step = np.hypot(np.linalg.norm(vectors[:-1]), np.linalg.norm(smalls[:-1, -1]))
-        needed, is_rough = demand(), np.ones(len(loads), bool)
-        allowed = np.full(len(loads), min(max(_ERROR_PER_STEP * step, _ERRORS[0]), _ERRORS[1]))
-        allowed[:-1] += needed.step_slack / (step + TINY)
-        allowed[-1] += needed.tangent_slack
+        allowed = _allowed_errors(step, len(loads))
+        is_rough = ~(2 * kept.sensitivity * roughness < allowed) | (allowed < _LEAST_UNCHECKED)
+        if not is_rough.any() and roughness > _SINGLE_PRECISION:
+            kept.sensitivity *= _GROWING_DOUBT
+        is_first = True
         while is_rough.any():
             old_vectors, old_ends, old_changes = vectors, smalls[:, -1], changes
             reached = np.hstack([self._scores(vectors, delicate, apart), np.vecdot(vectors[:, None], rows)])
@@ -135,11 +152,14 @@ class Refining(Eliminating):
             vectors = moves(smalls)
             old_vectors -= vectors
             changes = _lengths(old_vectors, old_ends - smalls[:, -1]) / (_lengths(vectors, smalls[:, -1]) + TINY)
+            if is_first and roughness > _SINGLE_PRECISION:
+                kept.sensitivity = np.fmax(changes.max() / roughness, _SENSITIVITIES[0])
+            is_first = False
             if not (changes <= _SLOW * old_changes)[is_rough].all():
                 return None
             # What is left is the last change times the rate at which the changes fall.
             is_rough &= changes**2 > allowed * old_changes
-            if step > _FAR_FROM_LAST * needed.last_step:
+            if step > _FAR_FROM_LAST * demand().last_step:
                 break
         return np.column_stack([vectors, smalls[:, -1]]).T, sign
 
@@ -147,12 +167,44 @@ class Refining(Eliminating):
         weights, room = 1 / system.diagonal, workspace()
         delicate = _delicate(system.diagonal)
         weights[delicate] = 0
-        if self in room:
-            room[self] = _, gram = self._patched_gram(weights, *room[self])
-            if solved := self._refined(system, gram, delicate):
-                return solved
-        room[self] = _, gram = weights, self._gram(weights)
-        return self._refined(system, gram, delicate) or super().solve(system)
+        sensitivity = _SENSITIVITIES[1]
+        if kept := room.get(self):
+            patched, changed, growth = _patched(weights, kept.weights)
+            # Errors of any sign in the weights add up as those of a random matrix do.
+            roughness = 2 * np.sqrt(len(self.factor)) * np.linalg.norm(weights - patched) / (weights.sum() + TINY)
+            if kept.sensitivity * roughness < _SLOW:
+                update = self._gram_of(changed, weights[changed] - growth * kept.weights[changed])
+                kept.weights, kept.gram = patched, growth * kept.gram + update
+                if solved := self._refined(system, kept, roughness + 2 * _SINGLE_PRECISION, delicate):
+                    return solved
+            sensitivity = np.clip(_FADING_DOUBT * kept.sensitivity, *_SENSITIVITIES)
+        room[self] = kept = _Kept(weights, self._gram(weights), sensitivity)
+        return self._refined(system, kept, _SINGLE_PRECISION, delicate) or super().solve(system)
+
+
+def _patched(weights: Array, old_weights: Array) -> tuple[Array, Array, float]:
+    """Weights close to the new ones: the old times a common growth, but for a few that are brought up to date."""
+    growth = np.minimum(weights, 2 * weights.mean()).sum() / np.minimum(old_weights, 2 * old_weights.mean()).sum()
+    patched = growth * old_weights
+    changes = np.abs(weights - patched)
+    changed = np.flatnonzero(changes > _OUTLYING * np.minimum(changes, patched).mean())
+    patched[changed] = weights[changed]
+    return patched, changed, growth
+
+
+def _allowed_errors(step: float, count: int) -> Array:
+    """The relative errors of Newton's step, which is this long, and of the tangent after it."""
+    needed = demand()
+    if _is_rough(needed):
+        return np.full(count, _ERRORS[1])
+    allowed = np.full(count, min(max(_ERROR_PER_STEP * step, _ERRORS[0]), _ERRORS[1]))
+    allowed[:-1] += needed.step_slack / (step + TINY)
+    allowed[-1] += needed.tangent_slack
+    return allowed
+
+
+def _is_rough(needed: Demand) -> bool:
+    return _ROUGH_STEP < needed.last_step < np.inf
 
 
 def _delicate(diagonal: Array) -> Array:

@@ -19,6 +19,8 @@ _LEAST_MULTIPLIER = 0.04
 """As a share of the norm's weight. The multiplier passes through zero near the sparse end, where u would be endless."""
 _LINEAR = 1e3
 """With a larger k, which is infinite at the dense end, r is in proportion to u."""
+_STRAIGHT = 0.01
+"""Over a shorter change in u, which most variables make, tanh is as good as straight."""
 _SOLVED, _ITERATIONS = 0.02, 30
 """Newton's method leaves about the square of its last step in u. Along tanh's tail each step gains about a half."""
 
@@ -58,9 +60,12 @@ class Thresholding:
         return np.vecdot(weighted, vectors) / (np.vecdot(weighted, directions) + TINY)
 
     def exp(self, moves: Array, directions: Array) -> tuple[Array, Array]:
-        moves = self._alpha * moves
-        rows = zip(self._levels + self._rates * moves, self._scaled + moves, self._slopes[:, 0], strict=True)
-        scaled = np.array([_inverse(*row) for row in rows])
-        directions = directions * self._rates / (1 + self._slopes - np.tanh(scaled) ** 2)
+        moves, directions = self._alpha * moves, directions.copy()
+        scaled = self._scaled + moves
+        for row, slope in enumerate(self._slopes[:, 0]):
+            far = np.flatnonzero(np.abs(moves[row]) > _STRAIGHT)
+            rates = self._rates[row, far]
+            scaled[row, far] = _inverse(self._levels[row, far] + rates * moves[row, far], scaled[row, far], slope)
+            directions[row, far] *= rates / (1 + slope - np.tanh(scaled[row, far]) ** 2)
         points = scaled / np.sqrt(dot(scaled, scaled))
         return points, directions - dot(points, directions) * points

@@ -17,10 +17,10 @@ from mpfa.engine.anchors.density import Density
 from mpfa.engine.continuation.path import Path
 from mpfa.geometry import geometry_of
 from mpfa.geometry.base import DIFFERENCE_STEP
-from mpfa.geometry.extended import Extended, join
+from mpfa.geometry.extended import Extended
 
 _GRID = 6
-"""Grid points to an interval of the density's own placement. Twice as many lower the error by only a tenth."""
+"""Grid points to an interval of the density's own placement. Twice as many lower the error by about a tenth."""
 _WIDTHS = np.arange(2, 2 * _GRID + 3)
 """In cells of the grid. A narrower interval has no point at which to be checked, and a wider one is never the best."""
 _TANGENT_EFFECT = 4 / 27
@@ -31,13 +31,14 @@ def flattened(path: Path, start: float, end: float) -> Path:
     """The nodes from one parameter to another, in flat coordinates that are no more than twice their number."""
     first, last = path.parameters[1:-1].searchsorted(sorted((start, end)))
     nodes = slice(first, last + 2)
-    rows = np.concatenate([path.states[nodes], path.tangents[nodes]])
-    coordinates = rows[:, :-1]
-    if len(rows) < coordinates.shape[1]:
-        squares, mixtures = np.linalg.eigh(coordinates @ coordinates.T)
-        coordinates = mixtures * np.sqrt(np.maximum(squares, 0))
-    space = Extended(geometry_of(manifolds.Euclidean(coordinates.shape[1])))
-    return Path(space, path.parameters[nodes], *np.split(join(coordinates, rows[:, -1]), 2))
+    states, tangents = path.states[nodes], path.tangents[nodes]
+    if 2 * len(states) < states.shape[1]:
+        mixed = states @ tangents.T
+        squares, mixtures = np.linalg.eigh(np.block([[states @ states.T, mixed], [mixed.T, tangents @ tangents.T]]))
+        states, tangents = np.split(mixtures * np.sqrt(np.maximum(squares, 0)), 2)
+    return Path(
+        Extended(geometry_of(manifolds.Euclidean(states.shape[1] - 1))), path.parameters[nodes], states, tangents
+    )
 
 
 def _unit(rows: Array) -> Array:

@@ -21,8 +21,8 @@ _LEVEL_RATE = 1e-7
 """A smaller dt/ds is the solver's noise, and its sign marks no fold."""
 _SAME_NODE = 1e-12
 """Nodes closer than this differ by rounding."""
-_TABLE_ROWS, _TABLE_PARTS = 256, 4
-"""Dominance is judged on a table of at least this many rows, in all and in each interval."""
+_TABLE_INTERVALS = 64
+"""Dominance is judged on a table. A branch with fewer intervals gets as many rows in all as if it had this many."""
 
 
 @dataclass(frozen=True)
@@ -106,4 +106,5 @@ def trace_branch(problem: Problem, corrector: Corrector, start: Corrected, obser
         if all(is_whole for _, is_whole in refined):
             break
     path = Path.chain(pieces)
-    return Branch(path.tabulated(problem, max(_TABLE_PARTS, _TABLE_ROWS // len(path.parameters))), ends)
+    parts = problem.budget.branch_parts
+    return Branch(path.tabulated(problem, max(parts, parts * _TABLE_INTERVALS // len(path.parameters))), ends)

@@ -160,12 +160,13 @@ class Path:
         return objectives, angles
 
     def _look_up(self, parameters: Array) -> tuple[Array, Array]:
-        """The cubic through four rows of one interval, since a scheme need not be smooth at a node."""
+        """The cubic through four rows of one interval, or through all if it has fewer. A scheme may bend at a node."""
         table, intervals = self.rows, len(self.parameters) - 1
         parts = (len(table.parameters) - 1) // intervals
         place = np.interp(parameters, table.parameters, np.arange(len(table.parameters)))
         start = np.minimum(place // parts, intervals - 1) * parts
-        first = np.clip(place // 1 - 1, start, start + parts - 3).astype(int)
-        weights = np.vander(place - first, 4) @ np.linalg.inv(np.vander(np.arange(4.0)))
-        rows = first[:, None] + np.arange(4)
+        count = min(parts + 1, 4)
+        first = np.clip(place // 1 - 1, start, start + parts + 1 - count).astype(int)
+        weights = np.vander(place - first, count) @ np.linalg.inv(np.vander(np.arange(count, dtype=float)))
+        rows = first[:, None] + np.arange(count)
         return (weights[:, None] @ table.objectives[rows])[:, 0], np.vecdot(weights, table.angles[rows])

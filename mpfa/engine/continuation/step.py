@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mpfa.arrays import Array
+from mpfa.arrays import TINY, Array
 from mpfa.engine.continuation.corrector import Corrected, Corrector
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.model.chart import Chart
@@ -91,6 +91,8 @@ def predict(corrector: Corrector, start: Corrected, size: float, previous: Step 
     bend = previous.bend(chart) if previous else 0.0
     if chart is None:
         return corrector.space.exp(start.states, size * start.tangents + size**2 * bend), size
+    if previous:
+        size = min(size, previous.size * math.sqrt(_SHORTER * _FORESEEN_BOW / (previous.size * previous.turn + TINY)))
     for shorter in size * _SHORTER ** np.arange(_MOST_CUTS):
         move, direction = shorter * start.tangents + shorter**2 * bend, start.tangents + 2 * shorter * bend
         guess, tangent = corrector.moved_in(chart, start.states, move, direction)

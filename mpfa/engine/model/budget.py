@@ -32,6 +32,8 @@ class Budget:
     """A branch that is this far behind the front all along is only drawn, and is not refined."""
     refinements: int = 7
     """The most times that a branch's intervals are halved. Each divides the cubic's error by 16."""
+    branch_parts: int = 4
+    """The fewest rows for each interval in a branch's table of objective values."""
     plans_anchors: bool = False
     """Whether anchors that are fewer than the surveyed nodes are placed by trying them all there (`planning.py`)."""
     placements: int = 3
