@@ -18,7 +18,7 @@ from mpfa.engine import Front, TraceSettings, build_front
 from mpfa.numerics import numerical_work
 
 _DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-_WEIGHTS = 1000
+_WEIGHTS, _SEEDS = 1000, 5
 _CHECKED = 12
 """Points of each front that are compared with the exact minimiser. Each takes a dense eigendecomposition."""
 
@@ -92,6 +92,19 @@ def _beside_the_sweep() -> None:
         print(f"| {size} | {needed} | {branches} | {count:,} | {count / first_count:.1f} | {peer_count:,} |")
 
 
+def _growth_by_seed() -> None:
+    """Smaller gaps make each solve longer. They also make sharper bends, and so more steps."""
+    print(
+        "\n| Seed | Growth of products, Sphere(100) to (1000) | Of a solve by CG | Of the steps |\n" + "|---" * 4 + "|"
+    )
+    for seed in range(_SEEDS):
+        counts = []
+        for case in (rayleigh(100, seed), rayleigh(1000, seed)):
+            front = ours(case)[0]
+            counts.append([sum(case.products), conditioning(case, front)[1], len(front.branches[0].path.states)])
+        print(f"| {seed} |", " | ".join(f"{ratio:.2f}" for ratio in np.divide(counts[1], counts[0])), "|", flush=True)
+
+
 def _sparse_curves(folder: Path) -> None:
     from benchmarks.spca import _planted
 
@@ -115,6 +128,7 @@ def _sparse_curves(folder: Path) -> None:
 
 def main(folder: Path = _DATA) -> None:
     _beside_the_sweep()
+    _growth_by_seed()
     _sparse_curves(folder)
 
 

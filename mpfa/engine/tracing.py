@@ -14,7 +14,7 @@ from mpfa.engine.certificate import certified, epsilon_of
 from mpfa.engine.continuation.corrector import Corrector
 from mpfa.engine.front.front import Front
 from mpfa.engine.front.labels import Labels
-from mpfa.engine.model.demand import demanding
+from mpfa.engine.model.demand import allowing
 from mpfa.engine.model.matrix_free.linearization import AFTER_SOLVE
 from mpfa.engine.model.problem import Problem, check_problem
 from mpfa.engine.progress import Stages, watching
@@ -27,10 +27,8 @@ from mpfa.numerics import in_workspace, numerical_work
 
 _NEWTON_PER_TOLERANCE, _TIGHTEST_NEWTON = 100, 1e-10
 """Newton's last step can be far longer than the error that is asked for, since it leaves about its own square."""
-_SLACK_SHARE = 0.1
-"""Of Newton's last step. A tangent is taken before that step, and may be out by as much as the step is long."""
-_STEP_PER_TANGENT = 1e-3
-"""An error in a point moves an interpolant about a hundred times as far as one in its tangent."""
+_SLACK_SHARE = 1e-3
+"""Of Newton's last step, the error that an iterative solve may leave."""
 _CLOSER = 1000
 """A scheme with accelerations is about this much closer with the same anchors."""
 _OFF_MANIFOLD = 1e-3
@@ -189,7 +187,7 @@ def build_front(found: Survey, settings: TraceSettings) -> Front:
         else:
             newton = _newton_tolerance(problem, settings, count)
             slack = 0.0 if SCHEMES[scheme].needs_accelerations else _SLACK_SHARE * newton
-            with demanding(step_slack=_STEP_PER_TANGENT * slack, tangent_slack=slack):
+            with allowing(slack):
                 segments = place_anchors(found, corrector, count, placing_scheme(scheme), newton)
         return [segment.with_scheme(scheme, corrector) for segment in segments]
 

@@ -42,6 +42,9 @@ class LowRank:
     norm_diagonals: Array
     radial_slopes: Array
 
+    def some_gradients(self, wanted: Array) -> Array:
+        return self.gradients
+
     def coordinates(self, vectors: Array) -> Array:
         return vectors - dot(self.points, vectors) * self.points
 

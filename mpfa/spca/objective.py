@@ -100,7 +100,7 @@ class SparseProblem(Problem):
         if variables < 2:
             raise InputError("With one variable there is nothing to trade, and so no curve. Use two or more.")
         self.factor: Array = np.linalg.qr(factor, mode="r") if len(factor) > variables else np.ascontiguousarray(factor)
-        self.alpha = float(alpha)
+        self.alpha: float = float(alpha)
         self._norm: _SmoothedNorm = _SmoothedNorm(self.alpha)
         self._solver: Eliminating = solver_for(self.factor)
         super().__init__(Sphere(variables), _NegativeVariance(self.factor), self._norm, name="sparse PCA")
@@ -141,7 +141,7 @@ def _at_first_loop(search: Search, corrector: Corrector, start: Corrected) -> li
 def _plan(problem: SparseProblem) -> Plan:
     """With many variables a branch can wind through hundreds of dominated loops.
 
-    It is left at the first. Hints stand in for the probes from random points, and further probes bridge what gaps remain.
+    It is left at the first. Hints stand in for the probes from random points, and more probes bridge the gaps.
     """
     if not problem.is_large:
         return Plan()

@@ -5,10 +5,13 @@ import pytest
 
 import mpfa
 from mpfa.engine import Problem, Stop, TraceSettings, build_front, measure_errors
+from mpfa.engine.search.state import Search
 from mpfa.engine.search.survey import SINGLE_POINT
 from mpfa.numerics import numerical_work
+from mpfa.spca.bordered import Eliminating
 from mpfa.spca.curve import survey_curve
 from mpfa.spca.objective import SparseProblem
+from mpfa.spca.refining import Refining
 
 
 def factor(rows, columns, seed=0):
@@ -112,3 +115,25 @@ def test_anchors_on_wide_data_are_stationary_though_the_steps_took_single_precis
     gradients -= np.vecdot(gradients, points)[:, None] * points
     assert not front.notes
     assert np.median(np.linalg.norm(gradients, axis=1) / np.linalg.norm(pulls, axis=2).sum(axis=0)) < error
+
+
+def test_solves_that_may_skip_refinement_stay_close_to_exact_ones_along_the_curve(monkeypatch):
+    solve, errors = Refining.solve, []
+
+    def compared(solver, system):
+        found, exact = solve(solver, system), Eliminating.solve(solver, system)[0]
+        errors.append(np.linalg.norm(found[0] - exact) / np.linalg.norm(exact))
+        return found
+
+    monkeypatch.setattr(Refining, "solve", compared)
+    assert not survey_curve(factor(100, 6000)).notes
+    assert np.quantile(errors, 0.95) < 0.03
+
+
+def test_a_gap_is_bridged_though_the_first_probe_is_too_rough_for_the_corrector(monkeypatch):
+    monkeypatch.setattr(Search, "probe", lambda search, *aim: search.land(*aim)[0])
+    generator = np.random.default_rng(2)
+    table = generator.standard_normal((50, 3000))
+    table[:, :20] += 1.5 * generator.standard_normal((50, 1))
+    objectives = mpfa.sparse_pca(table).front.sample(4000).objectives
+    assert np.abs(np.diff(objectives / np.ptp(objectives, axis=0), axis=0)).sum(axis=1).max() < 0.005

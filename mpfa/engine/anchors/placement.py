@@ -34,6 +34,8 @@ _CHECK_TOLERANCE = 3
 """Times that of an anchor. A check only measures the scheme's error, of which a digit or two is wanted."""
 _NODES_PER_ANCHOR = 1.5
 """With fewer, the surveyed curve is too little closer than the anchors' to stand in for the true one."""
+_MOST_PLANNED = 150
+"""Anchors. A plan's memory grows with the square of their number, and is 30 MB here."""
 _SAME_LENGTH = 1e-4
 """The share by which a surveyed length can be wrong."""
 _NEARLY_OPPOSITE = 0.97
@@ -101,7 +103,7 @@ def _exact_states(
     # A piece's own ends are exact already, and sit on their events, from which a correction would move them.
     inner = np.flatnonzero((places > piece.parameters[0]) & (places < piece.parameters[-1]))
     for rows, newton, slack in _in_turn(corrector, inner, cuts, tolerance):
-        with demanding(tangent_slack=slack):
+        with demanding(step_slack=demand().step_slack * newton / tolerance, tangent_slack=slack):
             found = corrector.correct(states[rows], tangents[rows], newton)
         # At a bifurcation Newton's method may turn onto the other branch. The surveyed state stands there.
         sound = found.converged & (space.inner(found.states, found.tangents, tangents[rows]) > _SAME_DIRECTION)
@@ -129,10 +131,10 @@ def _first_densities(budget: Budget, parts: list[_Part], least: Array, count: in
         return [surveyed_density(part.piece, part.start, part.end) for part in parts], budget.placements
     spans = [(flattened(part.piece, part.start, part.end), part.start, part.end) for part in parts]
     densities, total = [surveyed_density(*span) for span in spans], count - len(parts)
-    if sum(len(path.states) for path, _, _ in spans) < _NODES_PER_ANCHOR * count:
+    if sum(len(path.states) for path, _, _ in spans) < _NODES_PER_ANCHOR * count or count > _MOST_PLANNED:
         return densities, budget.placements
     intervals = share_out(total, np.array([density.masses.sum() for density in densities]), least)
-    chains = [Chains.along(*span, *rest) for span, *rest in zip(spans, densities, intervals, strict=True)]
+    chains = [Chains.along(*span, density, own) for span, density, own in zip(spans, densities, intervals, strict=True)]
     return best_densities(chains, least, total), 1
 
 

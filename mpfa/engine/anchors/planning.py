@@ -84,7 +84,7 @@ class Chains(NamedTuple):
         # Where the interpolant's tangent is out of line with its nodes', a bend is hidden, and no anchor should stand.
         doubts, rows = np.linalg.norm(tangents - rough, axis=1), np.concatenate([states, tangents])
         products, arriving = rows @ rows.T, np.full((len(_WIDTHS), len(places)), np.inf)
-        for index, width in enumerate(_WIDTHS[_WIDTHS < len(places)].tolist()):
+        for index, width in enumerate(_WIDTHS[len(places) > _WIDTHS].tolist()):
             risks = _TANGENT_EFFECT * (doubts[width:] + doubts[:-width]) * (distances[width:] - distances[:-width])
             arriving[index, width:] = np.hypot(_interval_errors(places, width, products), risks)
         origins = np.maximum(np.arange(len(places)) - _WIDTHS[:, None], 0)
@@ -107,8 +107,7 @@ def best_densities(chains: list[Chains], least: Array, total: int) -> list[Densi
     """Share the intervals out among the parts: each in turn goes to the part that is worst, and that has room."""
     counts = [max(int(np.isfinite(each.errors).argmax()), fewest) for each, fewest in zip(chains, least, strict=True)]
     for _ in range(total - sum(counts)):
-        errors = [
-            each.errors[count] * (count + 1 < len(each.errors)) for each, count in zip(chains, counts, strict=True)
-        ]
+        pairs = zip(chains, counts, strict=True)
+        errors = [each.errors[count] if count + 1 < len(each.errors) else -1 for each, count in pairs]
         counts[int(np.argmax(errors))] += 1
     return [each.density(count) for each, count in zip(chains, counts, strict=True)]

@@ -13,10 +13,13 @@ from mpfa.engine.continuation.events import Stop
 from mpfa.engine.continuation.follow import Node, Observer, follow
 from mpfa.engine.continuation.path import Path
 from mpfa.engine.continuation.refinement import refine
+from mpfa.engine.model.demand import allowing
 from mpfa.engine.model.problem import Problem
 
 _PACES = (1.0, 0.25)
 """If refinement finds that a step leapt between branches, the branch is followed again in shorter steps."""
+_ERROR_SHARE = 0.03
+"""Of the error to which a branch is refined, what its solves may add."""
 _LEVEL_RATE = 1e-7
 """A smaller dt/ds is the solver's noise, and its sign marks no fold."""
 _SAME_NODE = 1e-12
@@ -101,7 +104,8 @@ def trace_branch(problem: Problem, corrector: Corrector, start: Corrected, obser
             return None
         if _is_far_behind(problem, pieces, observer):
             break
-        refined = [refine(corrector.on(piece.models[0]), piece) for piece in pieces]
+        with allowing(_ERROR_SHARE * problem.tolerances.branch):
+            refined = [refine(corrector.on(piece.models[0]), piece) for piece in pieces]
         pieces = [replace(path, models=piece.models) for piece, (path, _) in zip(pieces, refined, strict=True)]
         if all(is_whole for _, is_whole in refined):
             break

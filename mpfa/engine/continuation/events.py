@@ -15,6 +15,7 @@ import numpy as np
 from mpfa.arrays import Array
 from mpfa.engine.continuation.corrector import Corrected
 from mpfa.engine.continuation.step import Step
+from mpfa.engine.model.demand import allowing
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.model.scaling import QUARTER_TURN
 from mpfa.geometry.extended import Extended
@@ -143,7 +144,10 @@ class WeightLimit(Event):
         state[0, -1] = self.angle
         along_t = np.zeros_like(state)
         along_t[0, -1] = self.side
-        exact = step.corrector.correct(state, along_t, self._NEWTON, iterations=self._ITERATIONS, radius=step.length)
+        with allowing(self._NEWTON):
+            exact = step.corrector.correct(
+                state, along_t, self._NEWTON, iterations=self._ITERATIONS, radius=step.length
+            )
         if not (exact.converged[0] and space.dist(state, exact.states)[0] < self._FURTHEST_CORRECTION * step.length):
             return Landing(state, tangent, self.stop, is_confirmed=False)
         exact.states[0, -1] = self.angle

@@ -7,6 +7,8 @@ from typing import NamedTuple
 from mpfa.numerics import in_workspace, workspace
 
 _KEY = "demand"
+_TANGENT_PER_STEP = 100
+"""An error in a point moves an interpolant about this many times as far as one in its tangent."""
 
 
 class Demand(NamedTuple):
@@ -27,3 +29,8 @@ def demand() -> Demand:
 def demanding(**changes: float) -> AbstractContextManager[None]:
     """Change these fields for the length of a block."""
     return in_workspace(_KEY, demand()._replace(**changes))
+
+
+def allowing(error: float) -> AbstractContextManager[None]:
+    """Let each solved state move the interpolant through it by about this much, for the length of a block."""
+    return demanding(step_slack=error, tangent_slack=_TANGENT_PER_STEP * error)

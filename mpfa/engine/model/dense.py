@@ -28,6 +28,9 @@ class Dense:
     gradients: Array
     hessians: Array
 
+    def some_gradients(self, wanted: Array) -> Array:
+        return self.gradients
+
     def coordinates(self, vectors: Array) -> Array:
         return self.geometry.pair(self.points, self.basis, vectors[:, None])[..., 0]
 

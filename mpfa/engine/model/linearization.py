@@ -19,6 +19,9 @@ class Linearization(Protocol):
     def gradients(self) -> Array:
         """(batch, 2, coordinates)"""
 
+    def some_gradients(self, wanted: Array) -> Array:
+        """`gradients`, of which only those with a (batch, 2) flag need be right. A point with none may have nan."""
+
     def coordinates(self, vectors: Array) -> Array:
         """The coordinates of the tangent part of one vector at each point."""
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from mpfa.arrays import TINY, Array
 from mpfa.engine.model.cost import Tally
-from mpfa.engine.model.linearization import Linearization
-from mpfa.engine.model.matrix_free.linearization import MatrixFree
+from mpfa.engine.model.demand import demanding
 from mpfa.engine.model.problem import Problem
 from mpfa.engine.search.scalarization import Scalarization
 
@@ -49,27 +48,24 @@ class Descent(NamedTuple):
         return Descent(*(column[rows] for column in self))
 
 
-def _slopes(local: Linearization, weights: Array, is_refused: Array) -> Array:
-    """Both gradients. Where each is costly, one with no weight is left at zero, and a refused point's are nan."""
-    if not isinstance(local, MatrixFree):
-        return local.gradients
-    slopes = local.some_gradients((weights != 0) & ~is_refused[:, None])
-    slopes[is_refused] = np.nan
-    return slopes
-
-
 def _examine(
-    problem: Problem, scalarization: Scalarization, points: Array, rows: Array, ceilings: Array | float = np.inf
+    problem: Problem,
+    scalarization: Scalarization,
+    points: Array,
+    rows: Array,
+    tolerance: float,
+    ceilings: Array | float = np.inf,
 ) -> Descent:
     """A point whose merit is above its ceiling is sure to be refused, and needs no step."""
     local = problem.linearize(points)
     merits, weights, rank_one = scalarization(local.values, rows)
-    slopes = _slopes(local, weights, merits > ceilings)
+    slopes = local.some_gradients((weights != 0) & ~(merits > ceilings)[:, None])
     gradients = (weights[:, None] @ slopes)[:, 0]
     gradient_norms = np.sqrt(np.vecdot(gradients, gradients))
     # With no eigenvalue below this, no step is longer than the manifold's reach.
     floor = gradient_norms / problem.geometry.reach(points) + TINY
-    steps = local.solve_definite(weights, (rank_one[:, None] @ slopes)[:, 0], floor, -gradients)
+    with demanding(step_slack=tolerance):
+        steps = local.solve_definite(weights, (rank_one[:, None] @ slopes)[:, 0], floor, -gradients)
     return Descent(
         points=points,
         values=np.array(local.values),
@@ -112,7 +108,7 @@ def descend(
     The Hessian is made positive definite first, so each step leads downhill even where it is indefinite. The starts
     advance together: in one iteration each either takes a step, or shortens the one that it will try next.
     """
-    current = _examine(problem, scalarization, starts.copy(), np.arange(len(starts)))
+    current = _examine(problem, scalarization, starts.copy(), np.arange(len(starts)), tolerance)
     shares = np.ones(len(starts))
     tally.solves += len(starts)
     tally.evaluations += len(starts)
@@ -121,7 +117,7 @@ def descend(
         if not rows.size:
             break
         moved = problem.geometry.exp(current.points[rows], shares[rows, None] * current.steps[rows])
-        trial = _examine(problem, scalarization, moved, rows, (current.merits + current.rounding)[rows])
+        trial = _examine(problem, scalarization, moved, rows, tolerance, (current.merits + current.rounding)[rows])
         tally.evaluations += len(rows)
         better = _is_better(trial, current, rows, shares[rows])
         taken = rows[better]

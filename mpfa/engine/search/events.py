@@ -69,6 +69,11 @@ class Rejoins(FallsBehind):
     def __init__(self, envelope: Envelope, lead: float) -> None:
         super().__init__(envelope, -lead)
 
+    def _margin_of(self, values: Array) -> Array:
+        """A branch that ties with an end goes on to it. Left short, it would keep its place, and the end be lost."""
+        to_end = self.envelope.scaling(values).min(axis=1)
+        return np.maximum(super()._margin_of(values), self.envelope.tie - to_end)
+
     def locate(self, step: Step) -> float:
         """The whole step is kept. The branches must overlap, or the front would have a gap where they meet."""
         return step.length

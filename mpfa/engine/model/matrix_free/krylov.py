@@ -35,6 +35,8 @@ _UNSOLVED = 0.5
 """A solution that leaves this share of its residual says nothing, not even how long the true one is."""
 _DESCENT_SHARES = (1e-3, 0.1)
 """Of the gradient, the residual that a descent's step may leave: the root of its length, within these."""
+_ROUGH_DESCENT, _ROUGH_SHARE = 1e-4, 0.3
+"""A descent with so loose a tolerance ends before quadratic convergence would pay, and may always leave this share."""
 _GRADIENT_FLOOR = 1e-15
 """In a scalarisation of size 1, a shorter residual is rounding."""
 
@@ -169,16 +171,23 @@ class Bordered:
 
 
 def truncated_cg(
-    multiply: Callable[[Array], Array], precondition: Preconditioner, right: Array, floor: float, first: Array | None
+    multiply: Callable[[Array], Array],
+    precondition: Preconditioner,
+    right: Array,
+    floor: float,
+    first: Array | None,
+    tolerance: float = 0.0,
 ) -> tuple[Array, int]:
     """A step downhill for the gradient -`right`, by flexible conjugate gradients, and the products that it took.
 
     A negative curvature is mirrored, so that the step leads away from a saddle. One that is smaller than `floor` is
     raised to it, and ends the iteration. So does a step as long as the floor allows (Steihaug's rule).
-    `first` is a direction that is suspected of negative curvature, and is tried before any other.
+    `first` is a direction that is suspected of negative curvature, and is tried before any other. `tolerance` is the
+    length of step at which the descent will stop.
     """
     step, residual, load = np.zeros_like(right), right.copy(), _length(right)
-    enough = max(_clipped(math.sqrt(load), _DESCENT_SHARES) * load, _GRADIENT_FLOOR)
+    share = _ROUGH_SHARE if tolerance >= _ROUGH_DESCENT else _clipped(math.sqrt(load), _DESCENT_SHARES)
+    enough = max(share * load, _GRADIENT_FLOOR)
     directions, products = _Rows(len(right)), _Rows(len(right))
     while _length(residual) > enough and len(products.rows) < MOST_VECTORS:
         is_suspect = first is not None

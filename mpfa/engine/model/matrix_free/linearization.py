@@ -29,7 +29,7 @@ AFTER_SOLVE = "after a solve"
 
 _DENSE_DIMENSIONS = 20
 """A dense Hessian takes a product for each dimension. Up to here that costs no more than Krylov solves' bookkeeping."""
-_FAR = 0.1
+_FAR = 0.4
 """A descent whose gradient is this share of the curvature is far from its end, and takes too few products to save."""
 _KEPT_EXPANSIONS = 16
 """Of each objective. One by autograd holds all that the cost computed, so in a larger batch it is made when needed."""
@@ -65,7 +65,7 @@ class MatrixFree:
         return self._kept[row, index]
 
     def some_gradients(self, wanted: Array) -> Array:
-        """`gradients` where the (batch, 2) flags are set, and zero elsewhere."""
+        """`gradients` where the (batch, 2) flags are set, nan at a point with none, and zero elsewhere."""
         geometry, gradients = self.geometry, np.zeros((len(self.points), 2, self.geometry.size))
         is_kept = np.count_nonzero(wanted) <= 2 * _KEPT_EXPANSIONS
         for row, index in np.argwhere(wanted).tolist():
@@ -73,6 +73,7 @@ class MatrixFree:
             gradient = self._expansion(row, index).gradient if is_kept else objective.gradient(point)
             tangent = (geometry.gradient if objective.is_euclidean else geometry.project)(point, gradient)
             gradients[row, index] = self._isometries[row].coordinates(tangent)
+        gradients[~wanted.any(axis=1)] = np.nan
         return gradients
 
     @cached_property
@@ -142,6 +143,7 @@ class MatrixFree:
             hessian.tangent(right),
             floor,
             downward,
+            demand().step_slack,
         )
         # Once there is a curve, descents from afar would push out what its anchors will need.
         if self._recycled.softest is None:

@@ -17,7 +17,7 @@ from mpfa.engine.model.matrix_free.hessian import Hessian
 
 Preconditioner = Callable[[Array], Array]
 
-CAPACITY = 128
+CAPACITY = 160
 """Vectors that are kept. The cost of each point grows with its square, and the products that are saved level off."""
 
 _KEPT_SHARE = 0.75
