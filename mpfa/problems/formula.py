@@ -11,7 +11,7 @@ from mpfa.problems.formula_code import MAX_STEPS, TooManyStepsError
 from mpfa.problems.formula_enclosure import cost_of, enclose
 from mpfa.problems.formula_jets import Held
 from mpfa.problems.formula_parser import Parser
-from mpfa.problems.formula_programs import Family, derivatives_of, values_of
+from mpfa.problems.formula_programs import FormulaFamily, derivatives_of, values_of
 from mpfa.problems.formula_source import FormulaError, Source
 from mpfa.problems.formula_tree import Node
 from mpfa.problems.formula_words import Vocabulary, canonical
@@ -110,7 +110,9 @@ class Formula:
         """
         return self._pieces(np.concatenate([points, signs], axis=1)).unpacked()
 
-    def family(self, members: Sequence[object], surfaces: Sequence[Sequence[tuple[int, float]]] = ()) -> Family | None:
+    def family(
+        self, members: Sequence[object], surfaces: Sequence[Sequence[tuple[int, float]]] = ()
+    ) -> FormulaFamily | None:
         """One program for the members, and then for the first switch of each surface. None unless all are formulas.
 
         `surfaces` has for each member's switches the number of the surface, and -1 or +1 for the switch's sense.
@@ -125,7 +127,9 @@ class Formula:
             for switch, surface in zip(formula.switches, own, strict=True)
         )
         firsts = {each.sign: each.switch for each in reversed(held)}
-        return Family((*(each.tree for each in formulas), *map(firsts.__getitem__, sorted(firsts))), self.names, held)
+        return FormulaFamily(
+            (*(each.tree for each in formulas), *map(firsts.__getitem__, sorted(firsts))), self.names, held
+        )
 
 
 def _restored(text: str, names: tuple[str, ...], name: str, tree: Node) -> Formula:

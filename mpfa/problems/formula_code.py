@@ -59,7 +59,7 @@ class Compiled:
     on_floats: Callable[..., tuple[float, ...]]
     on_arrays: Callable[..., tuple[Any, ...]]
     width: int
-    """How many distinct outputs there are. Most entries of a large Hessian repeat others."""
+    """How many distinct outputs there are."""
     columns: NDArray[np.intp]
     """For each output, its place among the distinct ones."""
     chunk: int
@@ -123,7 +123,7 @@ class Program:
         return above if above == below else self._step(f"choose({switch},{above},{below})")
 
     def pick(self, sign: Term, above: Term, below: Term) -> Term:
-        """As `choose`, for a sign that is never nan, at a third of the cost."""
+        """As `choose`, for a sign that is never nan and so needs only one test."""
         return above if above == below else self._step(f"pick({self._step(f'{sign}>0.0')},{above},{below})")
 
     def power(self, base: Term, exponent: float) -> Term:

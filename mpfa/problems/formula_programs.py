@@ -61,7 +61,7 @@ class Derivatives:
 derivatives_of = lru_cache(maxsize=_KEPT_PROGRAMS)(Derivatives)
 
 
-class Family:
+class FormulaFamily:
     """Trees in one program, so that a call's overhead is paid once, and a part that they share is worked out once.
 
     Each tree has passed the limit on steps already, so there is none here.
@@ -72,7 +72,7 @@ class Family:
         self._values: dict[int, Compiled] = {}
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Family, (self._trees, self._names, self._held)
+        return FormulaFamily, (self._trees, self._names, self._held)
 
     @cached_property
     def _derivatives(self) -> Derivatives:

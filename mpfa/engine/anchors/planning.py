@@ -20,9 +20,9 @@ from mpfa.geometry.base import DIFFERENCE_STEP
 from mpfa.geometry.extended import Extended
 
 _GRID = 6
-"""Grid points to an interval of the density's own placement. Twice as many lower the error by about a tenth."""
+"""Grid points to an interval of the density's own placement. The work grows with about its square."""
 _WIDTHS = np.arange(2, 2 * _GRID + 3)
-"""In cells of the grid. A narrower interval has no point at which to be checked, and a wider one is never the best."""
+"""In cells of the grid. A narrower interval has no point at which to be checked, and a wider one is seldom the best."""
 _TANGENT_EFFECT = 4 / 27
 """A change in one end's tangent moves a cubic by at most this, for each unit of its length."""
 

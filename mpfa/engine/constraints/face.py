@@ -116,35 +116,38 @@ class Face(Problem):
         multipliers = -(gradient[..., self._free] @ right.mT / singular[:, None]) @ left.mT
         return multipliers[:, 0], (gradient + multipliers @ normals)[:, 0]
 
+    def _on_both_sides(self, points: Array, weights: Array) -> tuple[Jet, Array, Array]:
+        """The jet and `_multipliers` with the face's signs, and then across each active kink, all in one batch."""
+        copies = len(self._both_sides)
+        signs = self._both_sides.repeat(len(points), axis=0)
+        jet = self.system.jet(np.concatenate([points] * copies), signs, NO_HESSIANS)
+        multipliers, rest = self._multipliers(jet, np.concatenate([weights] * copies))
+        return jet, multipliers.reshape(copies, len(points), len(self._rows)), rest
+
+    def _of_kink(self, multipliers: Array, switch: int) -> Array:
+        """Of those on both sides, an active switch's own: on its side +1, and on its side -1."""
+        place = self._kinks.index(switch)
+        sides = [0, 1 + place] if self.signs[switch] > 0 else [1 + place, 0]
+        return multipliers[sides, :, place - len(self._kinks)]
+
     def kink_multipliers(self, points: Array, weights: Array, switch: int) -> Array:
         """An active switch's multiplier on its side +1 and on its side -1. Their sum is the jump of the slope there."""
-        signs = np.tile(self.signs, (2 * len(points), 1))
-        signs[:, switch] = np.repeat([1, -1], len(points))
-        multipliers, _ = self._multipliers(
-            self.system.jet(np.tile(points, (2, 1)), signs, NO_HESSIANS), np.tile(weights, (2, 1))
-        )
-        return multipliers[:, np.searchsorted(self._rows, 2 + len(self.system.general) + switch)].reshape(2, -1)
+        return self._of_kink(self._on_both_sides(points, weights)[1], switch)
 
     def margins(self, points: Array, weights: Array) -> Array:
         """(batch, slots), in units of length or of scaled objective for each such unit."""
-        system, count, copies = self.system, len(points), 1 + len(self._kinks)
-        if self._kinks:
-            # The other side of each active kink goes into the same batch.
-            jet = system.jet(np.concatenate([points] * copies), self._both_sides.repeat(count, axis=0), NO_HESSIANS)
-        else:
-            jet = system.jet(points, self.signs, NO_HESSIANS)
-        multipliers, rest = self._multipliers(jet, np.concatenate([weights] * copies))
+        system, count = self.system, len(points)
+        jet, multipliers, rest = self._on_both_sides(points, weights)
         bounds = np.where(self.at_bounds, rest[:count, None] * INWARD, system.rooms(points) / self.units)
         if not len(self.held):
             return np.where(self._never, np.inf, bounds.reshape(len(points), -1))
         rows = -unit_normals(jet.gradients[:count, 2:] * self.units, jet.values[:count, 2:])[1]
-        multipliers = multipliers.reshape(copies, count, -1)
         rows[:, self.held] = multipliers[0]
         general, switches = rows[:, : len(system.general)], rows[:, len(system.general) :]
         sides = np.where(self.signs == INWARD[:, None], switches, np.inf)
-        for copy, switch in enumerate(self._kinks, 1):
+        for switch in self._kinks:
             # The curve stays on a kink while zero lies between the slopes on its sides, be it a valley or a ridge.
-            both = multipliers[[0, copy] if self.signs[switch] > 0 else [copy, 0], :, copy - copies]
+            both = self._of_kink(multipliers, switch)
             sides[:, :, switch] = both * np.where(both.sum(axis=0) < 0, -1, 1)
         margins = np.concatenate([bounds.reshape(len(points), -1), general, *sides], axis=1)
         margins[:, self._never] = np.inf

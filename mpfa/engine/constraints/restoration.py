@@ -37,8 +37,7 @@ def combination(normals: Array, right: Array) -> Array:
     products = normals @ normals.mT
     if normals.shape[1] == 1:
         return right / (products + _RIDGE)
-    products.reshape(len(products), -1)[:, :: normals.shape[1] + 1] += _RIDGE
-    return np.linalg.solve(products, right)
+    return np.linalg.solve(products + _RIDGE * np.eye(normals.shape[1]), right)
 
 
 def least_distances(normals: Array, slacks: Array) -> tuple[Array, Array, Array]:

@@ -1,4 +1,4 @@
-"""How much work a problem is worth, and how closely it is solved. These are amounts: none selects a code path."""
+"""How much work a problem is worth, and how closely it is solved."""
 
 import math
 from dataclasses import dataclass

@@ -16,4 +16,4 @@ class Standstill(Problem):
     def linearize(self, points: Array) -> Reduced:
         count, size = points.shape
         basis, gradients, hessians = np.empty((count, 0, size)), np.empty((count, 2, 0)), np.empty((count, 2, 0, 0))
-        return Reduced(self.geometry, points, basis, self.values(points), gradients, hessians, 0 * points, None)
+        return Reduced(self.geometry, points, basis, self.values(points), gradients, hessians, None, None)

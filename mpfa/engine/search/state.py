@@ -57,7 +57,6 @@ class Search:
         self.branch_lag = self.problem.budget.branch_lag
         self.steps = 0
         self._event_makers = event_makers
-        self._on_front: dict[tuple[float, ...], Array] = {}
 
     @property
     def has_room(self) -> bool:
@@ -132,8 +131,6 @@ class Search:
 
     def on_front(self, shares: Sequence[float]) -> Array:
         """The states (x, t) at these shares of each stretch, from the lowest f1 to the lowest f2."""
-        branches, spans = self.envelope.branches, self.envelope.stretches()
-        if (key := (len(branches), *shares)) not in self._on_front:
-            states = [branches[index].path.at(np.interp(shares, [0, 1], span)) for index, *span in spans]
-            self._on_front = {key: np.concatenate(states)}
-        return self._on_front[key].copy()
+        branches = self.envelope.branches
+        spans = self.envelope.stretches()
+        return np.concatenate([branches[index].path.at(np.interp(shares, [0, 1], span)) for index, *span in spans])
